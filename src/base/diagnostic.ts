@@ -1,0 +1,22 @@
+import { z } from "zod"
+
+/** Lines and columns count from 1, as the compiler prints them. */
+export const diagnostic = z
+  .object({
+    file: z.string(),
+    line: z.int(),
+    column: z.int(),
+    endLine: z.int(),
+    endColumn: z.int(),
+    severity: z.enum(["error", "warning", "info"]),
+    code: z.string(),
+    message: z.string(),
+    source: z.string(),
+  })
+  .meta({ title: "Diagnostic" })
+
+export type Diagnostic = z.infer<typeof diagnostic>
+
+export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
+  return diagnostics.some(({ severity }) => severity === "error")
+}

@@ -1,0 +1,46 @@
+import { isAbsolute } from "node:path"
+import { z } from "zod"
+import type { DaemonEvent } from "./events.ts"
+import type { Services } from "./services.ts"
+
+/** What an operation tells its caller before its result. */
+export type Update =
+  | { readonly type: "progress"; readonly message: string }
+  | { readonly type: "output"; readonly stream: "stdout" | "stderr"; readonly text: string }
+  | { readonly type: "event"; readonly event: DaemonEvent }
+
+export type Call = Services & {
+  /** Aborts when the caller goes away. */
+  readonly signal: AbortSignal
+  readonly send: (update: Update) => void
+}
+
+export type Operation<
+  Name extends string = string,
+  Input extends z.ZodType = z.ZodType,
+  Output extends z.ZodType = z.ZodType,
+> = {
+  readonly name: Name
+  readonly summary: string
+  readonly input: Input
+  readonly output: Output
+  run(input: z.output<Input>, call: Call): Promise<z.input<Output>> | z.input<Output>
+}
+
+export function defineOperation<const Name extends string, Input extends z.ZodType, Output extends z.ZodType>(
+  operation: Operation<Name, Input, Output>,
+): Operation<Name, Input, Output> {
+  return operation
+}
+
+/** The inputs by which every operation finds its workspace. Relative paths start at `directory`. */
+export const place = z.object({
+  directory: z.string().refine(isAbsolute, "must be an absolute path"),
+  sln: z.string().optional(),
+  proj: z.string().optional(),
+  dir: z.string().optional(),
+  framework: z.string().optional(),
+  watch: z.boolean().optional(),
+})
+
+export type Place = z.output<typeof place>

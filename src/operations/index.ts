@@ -1,0 +1,14 @@
+import type { z } from "zod"
+import { check } from "./check.ts"
+import { daemonOperations } from "./daemon.ts"
+import { sessionOperations } from "./sessions.ts"
+import { testOperations } from "./testing.ts"
+
+/** Every action that the daemon offers. Adapters serve this table and nothing else. */
+export const operations = [check, ...testOperations, ...sessionOperations, ...daemonOperations] as const
+
+type Named<Name> = Extract<(typeof operations)[number], { name: Name }>
+
+export type OperationName = (typeof operations)[number]["name"]
+export type InputOf<Name extends OperationName> = z.input<Named<Name>["input"]>
+export type OutputOf<Name extends OperationName> = z.output<Named<Name>["output"]>

@@ -1,0 +1,40 @@
+import { finished } from "node:stream/promises"
+import { setTimeout as delay } from "node:timers/promises"
+import { FsliveError } from "../base/errors.ts"
+import { type Launch, type Spawned, spawnOwned } from "./spawn.ts"
+
+export type Finished = {
+  readonly ok: boolean
+  /** Standard output and standard error, as they arrived. */
+  readonly output: string
+}
+
+/** Runs a command to its end. An abort ends it and rejects. */
+export async function runToEnd(launch: Launch, signal?: AbortSignal): Promise<Finished> {
+  signal?.throwIfAborted()
+  const spawned = spawnOwned(launch)
+  let output = ""
+  onOutput(spawned, (text) => (output += text))
+  const abort = (): void => void spawned.kill()
+  signal?.addEventListener("abort", abort)
+  try {
+    const { code } = await spawned.exited
+    await outputDrained(spawned)
+    if (signal?.aborted) throw new FsliveError("cancelled", `${launch.command} was cancelled.`)
+    return { ok: code === 0, output }
+  } finally {
+    signal?.removeEventListener("abort", abort)
+  }
+}
+
+export function onOutput(spawned: Spawned, listener: (text: string, stream: "stdout" | "stderr") => void): void {
+  for (const stream of ["stdout", "stderr"] as const)
+    spawned.process[stream]?.setEncoding("utf8").on("data", (text: string) => listener(text, stream))
+}
+
+/** Waits for an ended process's last output. A descendant that escaped with the pipes is not waited for. */
+export async function outputDrained({ process: { stdout, stderr } }: Spawned): Promise<void> {
+  const streams = [stdout, stderr].filter((stream) => stream !== null)
+  await Promise.race([Promise.allSettled(streams.map((stream) => finished(stream))), delay(1000, null, { ref: false })])
+  for (const stream of streams) stream.destroy()
+}

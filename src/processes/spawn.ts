@@ -1,0 +1,94 @@
+import { type ChildProcess, spawn } from "node:child_process"
+import type { Socket } from "node:net"
+
+export type Launch = {
+  readonly command: string
+  readonly args: readonly string[]
+  readonly cwd?: string
+  /** Added to the daemon's own environment. */
+  readonly env?: Readonly<Record<string, string | undefined>>
+}
+
+export type Exit = { readonly code: number | null; readonly signal: string | null }
+
+export type Spawned = {
+  readonly process: ChildProcess
+  /** Settles once the process has ended. It rejects when it could not start. */
+  readonly exited: Promise<Exit>
+  /** Ends the process and all that it started. */
+  kill(): Promise<void>
+}
+
+const isWindows = process.platform === "win32"
+const alive = new Set<Spawned>()
+
+/** Starts a process that cannot outlive this one. Every child of the daemon starts here. */
+export function spawnOwned({ command, args, cwd, env }: Launch): Spawned {
+  // Its own process group lets one signal reach its descendants. On Windows, Node's job object ends it with us.
+  const child = spawn(command, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ["ignore", "pipe", "pipe"],
+    detached: !isWindows,
+    windowsHide: true,
+  })
+  const exited = new Promise<Exit>((resolve, reject) => {
+    child.once("error", reject)
+    child.once("exit", (code, signal) => resolve({ code, signal }))
+  })
+  const ended = exited.then(forget, forget)
+  const spawned: Spawned = {
+    process: child,
+    exited,
+    kill: () => {
+      if (alive.has(spawned)) killTree(child)
+      return ended
+    },
+  }
+
+  function forget(): void {
+    if (!isWindows) killTree(child)
+    alive.delete(spawned)
+    tellReaper()
+  }
+
+  alive.add(spawned)
+  tellReaper()
+  return spawned
+}
+
+export async function killAllOwned(): Promise<void> {
+  await Promise.all(Array.from(alive, (spawned) => spawned.kill()))
+}
+
+export function describeExit({ code, signal }: Exit): string {
+  return signal ? `signal ${signal}` : `exit code ${code}`
+}
+
+function killTree({ pid }: ChildProcess): void {
+  if (pid === undefined) return
+  if (isWindows) {
+    spawn("taskkill", ["/pid", String(pid), "/t", "/f"], { stdio: "ignore", windowsHide: true }).on("error", () => {})
+    return
+  }
+  try {
+    process.kill(-pid, "SIGKILL")
+  } catch {
+    // The group has already ended.
+  }
+}
+
+// Nothing of ours runs after a SIGKILL, but the kernel closes this shell's input: it then ends the last groups it read.
+const reaperScript = 'while read -r line; do groups=$line; done; [ -z "$groups" ] || kill -9 $groups 2>/dev/null'
+let reaper: ChildProcess | undefined
+
+function tellReaper(): void {
+  if (isWindows) return
+  if (!reaper) {
+    reaper = spawn("/bin/sh", ["-c", reaperScript], { cwd: "/", stdio: ["pipe", "ignore", "ignore"], detached: true })
+    reaper.once("exit", () => (reaper = undefined)).unref()
+    ;(reaper.stdin as Socket).on("error", () => {}).unref()
+  }
+  const groups = Array.from(alive).flatMap(({ process: { pid } }) => (pid === undefined ? [] : [-pid]))
+  reaper.stdin?.write(`${groups.join(" ")}\n`)
+}

@@ -1,0 +1,41 @@
+import type { Diagnostic } from "../base/diagnostic.ts"
+import type { Image, Layout, Project, Solution } from "../projects/project.ts"
+
+/** How a project is compiled: one file at a time, whole in the warm compiler, or by `dotnet build`. */
+export type Route = "per-file" | "whole-project" | "dotnet-build"
+
+export type ProjectOutcome = {
+  readonly project: Project
+  /** `blocked`: a project it references has errors, so it was not compiled, as in `dotnet build`. */
+  readonly state: "compiled" | "failed" | "blocked"
+  readonly route: Route
+  /** Why a slower route is in use. */
+  readonly reason: string | undefined
+  /** The files compiled for this generation. */
+  readonly compiledFiles: readonly string[]
+  /** Equal in two generations only if running the project would do the same: its inputs and all it references. */
+  readonly runKey: string
+}
+
+/** The result of compiling one state of the sources. It never changes. */
+export type Generation = {
+  readonly number: number
+  readonly solution: Solution
+  readonly ok: boolean
+  readonly diagnostics: readonly Diagnostic[]
+  readonly projects: readonly ProjectOutcome[]
+  readonly changedFiles: readonly string[]
+  /** Milliseconds by phase. */
+  readonly phases: Readonly<Record<string, number>>
+  /** Aborts as soon as a newer change is seen. */
+  readonly superseded: AbortSignal
+}
+
+/** All that is needed to run one project of a generation. */
+export type Build = {
+  readonly generation: Generation
+  readonly project: Project
+  readonly layout: Layout
+  /** The project's own image and those of all it references. */
+  readonly images: readonly Image[]
+}

@@ -1,0 +1,21 @@
+import type { Emitter } from "../base/emitter.ts"
+import type { Project, Target } from "../projects/project.ts"
+import type { Build, Generation } from "./generation.ts"
+
+export interface Workspace {
+  readonly target: Target
+  /** A private folder for this workspace's files, emptied when it closes. */
+  readonly scratchDirectory: string
+  /** Each finished generation. */
+  readonly generations: Emitter<Generation>
+  /** What long steps are doing. */
+  readonly progress: Emitter<string>
+  /** Aborts when the workspace closes. */
+  readonly closed: AbortSignal
+  /** The last finished generation, which may be behind the disk. */
+  readonly latest: Generation | undefined
+  /** The generation for the files as they are on disk now. */
+  current(): Promise<Generation>
+  /** Links and lays out a compiled project. Rejects as cancelled once the generation is superseded. */
+  build(generation: Generation, project: Project): Promise<Build>
+}
