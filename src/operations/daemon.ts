@@ -1,1 +1,110 @@
-export const daemonOperations = [] as const
+import { z } from "zod"
+import { thisBuild } from "../base/build.ts"
+import { messageOf } from "../base/errors.ts"
+import { logFile, tokenFile } from "../base/home.ts"
+import { cacheDirectory } from "../base/paths.ts"
+import { findSdk } from "../processes/sdk.ts"
+import type { Workspace } from "../workspace/workspace.ts"
+import { defineOperation, place } from "./define.ts"
+
+const workspaceStatus = z.object({
+  path: z.string(),
+  /** Null until the first generation has finished. */
+  generation: z.int().nullable(),
+  ok: z.boolean().nullable(),
+  projects: z.array(
+    z.object({
+      name: z.string(),
+      path: z.string(),
+      framework: z.string(),
+      state: z.string(),
+      route: z.string(),
+      reason: z.string().nullable(),
+    }),
+  ),
+})
+
+const status = defineOperation({
+  name: "status",
+  summary: "The daemon's process, address, workspaces and sessions. It waits for nothing.",
+  input: z.object({}),
+  output: z.object({
+    pid: z.int(),
+    url: z.string(),
+    port: z.int(),
+    tokenFile: z.string(),
+    logFile: z.string(),
+    version: z.string(),
+    uptimeSeconds: z.int(),
+    residentBytes: z.int(),
+    workspaces: z.array(workspaceStatus),
+    sessions: z.array(z.object({ id: z.string(), state: z.string(), pid: z.int(), projects: z.array(z.string()) })),
+  }),
+  run: (_input, { daemon: { port }, workspaces, sessions }) => ({
+    pid: process.pid,
+    url: `http://127.0.0.1:${port}`,
+    port,
+    tokenFile: tokenFile(),
+    logFile: logFile(),
+    version: thisBuild.version,
+    uptimeSeconds: Math.floor(process.uptime()),
+    residentBytes: process.memoryUsage.rss(),
+    workspaces: workspaces.all().map(describeWorkspace),
+    sessions: sessions.statuses(),
+  }),
+})
+
+const stop = defineOperation({
+  name: "stop",
+  summary: "End the daemon and all its children. The answer comes first.",
+  input: z.object({}),
+  output: z.object({ pid: z.int() }),
+  run: (_input, { daemon }) => {
+    daemon.stop("asked to stop")
+    return { pid: process.pid }
+  },
+})
+
+const environment = defineOperation({
+  name: "environment",
+  summary: "The SDK that the daemon would use in a directory, or why there is none, and the settings it started with.",
+  input: place.pick({ directory: true }),
+  output: z.object({
+    sdk: z.union([
+      z.object({ dotnet: z.string(), version: z.string(), runtimes: z.array(z.string()) }),
+      z.object({ problem: z.string() }),
+    ]),
+    path: z.string(),
+    cacheDirectory: z.string(),
+  }),
+  run: async ({ directory }) => ({
+    sdk: await findSdk(directory).then(
+      ({ dotnet, version, runtimes }) => ({
+        dotnet,
+        version,
+        runtimes: runtimes.map((runtime) => `${runtime.name} ${runtime.version}`),
+      }),
+      (error: unknown) => ({ problem: messageOf(error) }),
+    ),
+    path: process.env.PATH ?? "",
+    cacheDirectory: cacheDirectory(),
+  }),
+})
+
+export const daemonOperations = [status, stop, environment] as const
+
+function describeWorkspace({ target, latest }: Workspace): z.input<typeof workspaceStatus> {
+  return {
+    path: target.path,
+    generation: latest?.number ?? null,
+    ok: latest?.ok ?? null,
+    projects: (latest?.projects ?? []).map(({ project: { name, path, framework }, state, route, reason }) => ({
+      name,
+      path,
+      framework,
+      state,
+      route,
+      reason: reason ?? null,
+    })),
+  }
+}

@@ -2,9 +2,17 @@ import type { Sessions } from "../sessions/sessions.ts"
 import type { Testing } from "../testing/testing.ts"
 import type { Workspaces } from "../workspace/workspaces.ts"
 
+/** The daemon's own process. */
+export type Daemon = {
+  readonly port: number
+  /** Begins the shutdown. The process exits once all its children have ended. */
+  stop(reason: string): void
+}
+
 /** What operations act on. The daemon makes one of each. */
 export type Services = {
   readonly workspaces: Workspaces
   readonly testing: Testing
   readonly sessions: Sessions
+  readonly daemon: Daemon
 }

@@ -1,0 +1,21 @@
+import type { Command } from "commander"
+
+const defaultCommand = "watch"
+const flagsOfNoCommand = ["-h", "--help", "-V", "--version"]
+
+/** Puts the command's name first, so that options may come before it, and supplies the default when there is none. */
+export function commandFirst(program: Command, args: readonly string[]): string[] {
+  const takesValue = (flag: string): boolean =>
+    [program, ...program.commands].some(({ options }) =>
+      options.some(({ long, required }) => required && long === flag),
+    )
+  let start = 0
+  for (let flag = args[0]; flag?.startsWith("-"); flag = args[start]) {
+    if (flagsOfNoCommand.includes(flag)) return [flag]
+    start += takesValue(flag) ? 2 : 1
+  }
+  if (start >= args.length) return [defaultCommand, ...args]
+  const command = program.commands.find((candidate) => candidate.name() === args[start])
+  const end = start + (command?.commands.some((candidate) => candidate.name() === args[start + 1]) ? 2 : 1)
+  return [...args.slice(start, end), ...args.slice(0, start), ...args.slice(end)]
+}

@@ -1,0 +1,99 @@
+import { existsSync, readFileSync } from "node:fs"
+import { type IncomingMessage, request } from "node:http"
+import type { Socket } from "node:net"
+import { thisBuild } from "../base/build.ts"
+import { type ErrorCode, FsliveError } from "../base/errors.ts"
+import { type Claim, connectTo, newestClaimNumber, readClaim, tokenFile } from "../base/home.ts"
+import type { Update } from "../operations/define.ts"
+
+export type Connection = { readonly claim: Claim; readonly socket: Socket }
+
+export type CallOptions = {
+  readonly onUpdate?: ((update: Update) => void) | undefined
+  /** An abort hangs up, which cancels the operation. The call then rejects as cancelled. */
+  readonly signal?: AbortSignal | undefined
+}
+
+/** The daemon did not begin the operation, so another daemon may be asked. */
+export class NotAccepted extends FsliveError {}
+
+type Failed = { type?: "error"; error: { code: ErrorCode; message: string } }
+type Line = Update | { type: "result"; result: unknown } | Required<Failed>
+
+/** Undefined when no daemon is running. */
+export async function connectToDaemon(): Promise<Connection | undefined> {
+  const claim = readClaim(newestClaimNumber())
+  const socket = claim && (await connectTo(claim))
+  return claim && socket && { claim, socket }
+}
+
+export function isThisBuild({ build, packageDirectory }: Claim): boolean {
+  // A daemon whose package was uninstalled can no longer build its hosts.
+  return build === thisBuild.build && existsSync(packageDirectory)
+}
+
+/** Sends one request, which uses the connection up. */
+export function send({ socket }: Connection, name: string, input: unknown, options: CallOptions): Promise<unknown> {
+  const { signal, onUpdate } = options
+  let hangUp = (): void => {}
+  return new Promise((resolve, reject) => {
+    hangUp = () => reject(new FsliveError("cancelled", "Cancelled."))
+    if (signal?.aborted) return hangUp()
+    signal?.addEventListener("abort", hangUp)
+    const lost = (): void =>
+      reject(new FsliveError("unavailable", "The daemon ended before it answered. See fslive logs."))
+    const headers = {
+      Host: "localhost",
+      Authorization: `Bearer ${readToken()}`,
+      Accept: "application/x-ndjson",
+      "Content-Type": "application/json",
+    }
+    request({ createConnection: () => socket, method: "POST", path: `/api/${name}`, headers }, (response) => {
+      const receive = (text: string): void => {
+        const line = JSON.parse(text) as Line | Failed
+        if ("error" in line) throw errorOf(line, response.statusCode)
+        if (line.type === "result") resolve(line.result)
+        else onUpdate?.(line)
+      }
+      readLines(response, receive).then(lost, reject)
+    })
+      .on("error", lost)
+      .end(JSON.stringify(input))
+  }).finally(() => {
+    signal?.removeEventListener("abort", hangUp)
+    socket.destroy()
+  })
+}
+
+function errorOf({ error: { code, message } }: Failed, status: number | undefined): FsliveError {
+  return status === 401 || status === 503 ? new NotAccepted("unavailable", message) : new FsliveError(code, message)
+}
+
+function readLines(response: IncomingMessage, receive: (line: string) => void): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let partial = ""
+    const deliver = (lines: readonly string[]): void => {
+      try {
+        for (const line of lines) if (line) receive(line)
+      } catch (error) {
+        reject(error as Error)
+      }
+    }
+    response.setEncoding("utf8").on("data", (text: string) => {
+      const lines = text.split("\n")
+      lines[0] = partial + lines[0]
+      partial = lines.pop() ?? ""
+      deliver(lines)
+    })
+    response.on("end", () => deliver([partial]))
+    response.on("error", () => {}).on("close", resolve)
+  })
+}
+
+function readToken(): string {
+  try {
+    return /^\w+$/.exec(readFileSync(tokenFile(), "utf8").trim())?.[0] ?? ""
+  } catch {
+    return ""
+  }
+}

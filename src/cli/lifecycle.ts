@@ -1,0 +1,98 @@
+import { spawn } from "node:child_process"
+import { closeSync, mkdirSync, openSync, readFileSync } from "node:fs"
+import { join } from "node:path"
+import { setTimeout as delay } from "node:timers/promises"
+import { pathToFileURL } from "node:url"
+import { FsliveError } from "../base/errors.ts"
+import { connectTo, logFile, type StartReport, unusableHome } from "../base/home.ts"
+import { homeDirectory, packageDirectory } from "../base/paths.ts"
+import { type Connection, connectToDaemon, isThisBuild, send } from "./connection.ts"
+import { printProgress } from "./print.ts"
+
+const startLimitMs = 60_000
+const stopLimitMs = 10_000
+
+function daemonBundle(): string {
+  return join(packageDirectory(), "dist", "daemon.js")
+}
+
+/** Returns once the home has a daemon: this one, or one that won the race. */
+export async function startInBackground(): Promise<void> {
+  const log = openLog()
+  // A small young generation keeps the resident size down; the daemon allocates little.
+  const daemon = spawn(process.execPath, ["--max-semi-space-size=4", daemonBundle(), "--background"], {
+    detached: true,
+    windowsHide: true,
+    stdio: ["ignore", log, log, "ipc"],
+  })
+  closeSync(log)
+  const tooSlow = setTimeout(() => daemon.kill("SIGKILL"), startLimitMs)
+  const report = await new Promise<StartReport>((resolve) => {
+    const fail = (cause: string): void =>
+      resolve({ type: "failed", code: "unavailable", message: `The daemon did not start: ${cause}.` })
+    daemon.once("message", (message) => resolve(message as StartReport))
+    daemon.once("disconnect", () => fail(`see ${logFile()}`))
+    daemon.once("error", ({ message }) => fail(message))
+  })
+  clearTimeout(tooSlow)
+  if (daemon.connected) daemon.disconnect()
+  daemon.unref()
+  if (report.type === "failed") throw new FsliveError(report.code, report.message)
+}
+
+/** Makes this process the daemon. */
+export async function runInForeground(): Promise<void> {
+  const running = await connectToDaemon()
+  if (running && !isThisBuild(running.claim)) await stopDaemon(running)
+  running?.socket.destroy()
+  const { runDaemon } = (await import(pathToFileURL(daemonBundle()).href)) as {
+    runDaemon: (options: { foreground: boolean }) => Promise<StartReport>
+  }
+  const report = await runDaemon({ foreground: true })
+  if (report.type === "failed") throw new FsliveError(report.code, report.message)
+  if (report.type === "already-running")
+    throw new FsliveError("usage", `A daemon is already running for ${homeDirectory()}. Run fslive stop first.`)
+  await new Promise(() => {})
+}
+
+/** Returns once the daemon has ended, whatever its version. */
+export async function stopDaemon({ claim, socket }: Connection): Promise<void> {
+  // The kernel closes this idle connection when the daemon exits. While it is open, the pid is the daemon's.
+  const ended = new Promise((resolve) => (socket.destroyed ? resolve(null) : socket.once("close", resolve).resume()))
+  const signal = (name: NodeJS.Signals): void => void (socket.destroyed || signalProcess(claim.pid, name))
+  const tooSlow = setTimeout(() => {
+    printProgress(`The daemon (pid ${claim.pid}) does not respond. Killing it.`)
+    signal("SIGKILL")
+  }, stopLimitMs)
+  const second = await connectTo(claim).catch(() => undefined)
+  if (second) await send({ claim, socket: second }, "stop", {}, {}).catch(() => signal("SIGTERM"))
+  await ended
+  clearTimeout(tooSlow)
+  for (let waited = 0; waited < 1000 && isRunning(claim.pid); waited += 5) await delay(5)
+}
+
+function openLog(): number {
+  try {
+    mkdirSync(homeDirectory(), { recursive: true, mode: 0o700 })
+    return openSync(logFile(), "a", 0o600)
+  } catch (error) {
+    throw unusableHome(error as Error)
+  }
+}
+
+function signalProcess(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, signal)
+  } catch {
+    return false
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    // In a container with no init, an ended daemon stays a zombie, which still takes signals.
+    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"))
+  } catch {
+    return signalProcess(pid, 0)
+  }
+}

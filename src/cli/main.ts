@@ -1,0 +1,59 @@
+import { Command, CommanderError } from "commander"
+import { thisBuild } from "../base/build.ts"
+import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import { defaultPort, parsePort } from "../base/home.ts"
+import { commandFirst } from "./arguments.ts"
+import { addCheckCommand } from "./check.ts"
+import { addDaemonCommands } from "./daemon.ts"
+import { printedJson, printJson, printProgress } from "./print.ts"
+import { addSessionCommands } from "./sessions.ts"
+import { addTestCommands } from "./testing.ts"
+
+const args = process.argv.slice(2)
+const wantsJson = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json")
+
+function createProgram(): Command {
+  const program = new Command("fslive")
+    .description("Save an F# file, and get errors, test verdicts and a REPL at once. With no command, runs watch.")
+    .version(thisBuild.version)
+    .option("--mcp-port <port>", `the HTTP port of a daemon that this command starts (default: ${defaultPort})`)
+    .on("option:mcp-port", (port: string) => (process.env.FSLIVE_PORT = String(parsePort(port, "--mcp-port"))))
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+  addCheckCommand(program)
+  addTestCommands(program)
+  addSessionCommands(program)
+  addDaemonCommands(program)
+  return program
+}
+
+function asFailure(error: unknown): FsliveError {
+  if (error instanceof FsliveError) return error
+  if (isCancellation(error)) return new FsliveError("cancelled", "Cancelled.")
+  if (!(error instanceof CommanderError))
+    return new FsliveError("unavailable", (error instanceof Error && error.stack) || messageOf(error))
+  const cause = error.code === "commander.help" ? "a command is missing" : error.message.replace(/^error: /, "")
+  return new FsliveError("usage", `${cause}\nRun fslive --help, or fslive COMMAND --help.`)
+}
+
+/** Exits once the output is written, whatever the failed command left running. */
+function fail(error: unknown): void {
+  const { code, message } = asFailure(error)
+  process.exitCode = code === "usage" ? 2 : 3
+  printProgress(`fslive: ${message}`)
+  if (wantsJson && !printedJson()) printJson({ ok: false, error: { code, message } })
+  process.stderr.write("", () => process.stdout.write("", () => process.exit()))
+}
+
+process.on("uncaughtException", fail)
+// A reader such as head has gone. Unless the verdict was known by then, there is none.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => process.exit(process.exitCode ?? 3))
+process.on("SIGINT", () => {
+  // A command that listens for Ctrl+C decides for itself what it means.
+  if (process.listenerCount("SIGINT") === 1) fail(new FsliveError("cancelled", "Cancelled."))
+})
+
+const program = createProgram()
+program.parseAsync(commandFirst(program, args), { from: "user" }).catch((error: unknown) => {
+  if (!(error instanceof CommanderError && error.exitCode === 0)) fail(error)
+})

@@ -1,0 +1,60 @@
+import type { Diagnostic } from "../base/diagnostic.ts"
+import { printable } from "../base/text.ts"
+
+export { printable }
+
+const colours = { red: 31, green: 32, yellow: 33, dim: 2 } as const
+const severityColours = { error: "red", warning: "yellow", info: "dim" } as const
+
+export type Colour = keyof typeof colours
+
+let hasPrintedJson = false
+
+/** Makes text printable, and colours it when stdout is a terminal that wants colour. */
+export function paint(colour: Colour, text: string): string {
+  const wanted = process.stdout.isTTY && process.stdout.hasColors()
+  return wanted ? `\x1b[${colours[colour]}m${printable(text)}\x1b[0m` : printable(text)
+}
+
+/** Prints a line to stdout, with control characters spelled out. */
+export function printLine(text: string, colour?: Colour): void {
+  process.stdout.write(`${colour ? paint(colour, text) : printable(text)}\n`)
+}
+
+/** Prints one value on one line. */
+export function printJson(value: unknown): void {
+  hasPrintedJson = true
+  // JSON.stringify leaves these control characters as they are, and some terminals obey them.
+  const escape = (character: string): string => `\\u00${character.charCodeAt(0).toString(16)}`
+  process.stdout.write(`${JSON.stringify(value).replace(/[\x7f-\x9f]/g, escape)}\n`)
+}
+
+export function printedJson(): boolean {
+  return hasPrintedJson
+}
+
+/** Progress and notices go to stderr. */
+export function printProgress(message: string): void {
+  process.stderr.write(`${printable(message)}\n`)
+}
+
+/** As `dotnet build` prints it. */
+export function formatDiagnostic({ file, line, column, severity, code, message }: Diagnostic): string {
+  const origin = line > 0 ? `${file}(${line},${column})` : `${file || "FSC"} `
+  return `${origin}: ${code ? `${severity} ${code}` : severity}: ${message}`
+}
+
+export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
+  for (const diagnostic of diagnostics) printLine(formatDiagnostic(diagnostic), severityColours[diagnostic.severity])
+}
+
+/** Such as "1 error, 2 warnings". */
+export function summarizeDiagnostics(diagnostics: readonly Diagnostic[]): string {
+  const count = (wanted: string): string =>
+    counted(diagnostics.filter(({ severity }) => severity === wanted).length, wanted)
+  return `${count("error")}, ${count("warning")}`
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`
+}

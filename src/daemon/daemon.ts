@@ -1,0 +1,102 @@
+import { once, setMaxListeners } from "node:events"
+import { chmodSync, mkdirSync } from "node:fs"
+import { createServer, type RequestListener, type Server } from "node:http"
+import type { AddressInfo } from "node:net"
+import { setTimeout as delay } from "node:timers/promises"
+import { getRequestListener } from "@hono/node-server"
+import { thisBuild } from "../base/build.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
+import { type Claim, claimsFolder, defaultPort, requestedPort, unusableHome } from "../base/home.ts"
+import { log } from "../base/log.ts"
+import { packageDirectory } from "../base/paths.ts"
+import { createApp } from "../http/app.ts"
+import { operations } from "../operations/index.ts"
+import type { Services } from "../operations/services.ts"
+import { killAllOwned } from "../processes/spawn.ts"
+import { Sessions } from "../sessions/sessions.ts"
+import { Testing } from "../testing/testing.ts"
+import { Workspaces } from "../workspace/workspaces.ts"
+import { claimHome, newSocketAddress, onClaimLost, removeSocket } from "./claim.ts"
+import { ensureToken } from "./token.ts"
+
+const closeLimitMs = 3000
+const lastAnswersMs = 20
+
+/** Serves until the process exits. Returns false when the home already has a daemon. */
+export async function startDaemon(): Promise<boolean> {
+  const claim: Claim = {
+    ...thisBuild,
+    pid: process.pid,
+    port: requestedPort(),
+    socket: inHome(() => (prepareHome(), newSocketAddress())),
+    packageDirectory: packageDirectory(),
+  }
+  process.on("exit", () => removeSocket(claim.socket))
+
+  // Commands can connect from the moment the claim appears. Their requests wait here until the rest is up.
+  let open: (listener: RequestListener) => void = () => {}
+  const opened = new Promise<RequestListener>((resolve) => (open = resolve))
+  const serve: RequestListener = (request, response) => void opened.then((listener) => listener(request, response))
+  // Commands hold an idle connection to see the daemon end, so nothing here times out.
+  const local = createServer({ requestTimeout: 0, headersTimeout: 0, connectionsCheckingInterval: 2 ** 31 - 1 }, serve)
+  await once(local.listen(claim.socket), "listening").catch((error: Error) => Promise.reject(unusableHome(error)))
+  const number = await claimHome(claim)
+  if (number === undefined) return false
+
+  const token = inHome(ensureToken)
+  const port = await listenOnLoopback(createServer(serve), claim.port)
+  const stopping = new AbortController()
+  setMaxListeners(0, stopping.signal)
+  const stop = (reason: string): void => {
+    if (stopping.signal.aborted) return
+    log(`Stopping: ${reason}`)
+    stopping.abort(new FsliveError("unavailable", `The daemon stopped: ${reason}.`))
+    void shutDown(services)
+  }
+  const services: Services = {
+    workspaces: new Workspaces(),
+    testing: new Testing(),
+    sessions: new Sessions(),
+    daemon: { port, stop },
+  }
+  const listener = getRequestListener(createApp({ operations, services, token, stopping: stopping.signal }).fetch)
+  open((request, response) => void listener(request, response))
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop(`received ${signal}`))
+  log(`fslive ${thisBuild.version} (pid ${process.pid}) listens on http://127.0.0.1:${port}`)
+  onClaimLost(number, claim, () => stop("its home was removed or taken over"))
+  return true
+}
+
+async function shutDown({ workspaces }: Services): Promise<never> {
+  const closed = workspaces.closeAll().catch((error: unknown) => log(`Closing failed: ${messageOf(error)}`))
+  await Promise.all([Promise.race([closed, delay(closeLimitMs)]), delay(lastAnswersMs)])
+  await killAllOwned()
+  log("Stopped")
+  process.exit(0)
+}
+
+async function listenOnLoopback(server: Server, requested: number | undefined): Promise<number> {
+  const listen = (port: number): Promise<unknown> => once(server.listen(port, "127.0.0.1"), "listening")
+  await listen(requested ?? defaultPort).catch((error: NodeJS.ErrnoException) => {
+    if (requested === undefined) return listen(0)
+    const cause = error.code === "EADDRINUSE" ? "another program has it" : error.message
+    throw new FsliveError(
+      "usage",
+      `Cannot listen on port ${requested}: ${cause}. Choose another with --mcp-port or FSLIVE_PORT, or 0 for any free one.`,
+    )
+  })
+  return (server.address() as AddressInfo).port
+}
+
+function prepareHome(): void {
+  mkdirSync(claimsFolder(), { recursive: true, mode: 0o700 })
+  chmodSync(claimsFolder(), 0o700)
+}
+
+function inHome<T>(work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    throw unusableHome(error as Error)
+  }
+}

@@ -1,0 +1,18 @@
+import { execFileSync } from "node:child_process"
+
+/** A zombie has ended, although it still has a pid. */
+export function isRunning(pid: number) {
+  return runningProcesses().some((entry) => entry.pid === pid)
+}
+
+export function descendantsOf(pid: number, all = runningProcesses()): number[] {
+  return all.filter(({ parent }) => parent === pid).flatMap((child) => [child.pid, ...descendantsOf(child.pid, all)])
+}
+
+function runningProcesses() {
+  const table = execFileSync("ps", ["-A", "-o", "pid=,ppid=,stat="], { encoding: "utf8" })
+  return Array.from(table.matchAll(/^\s*(\d+)\s+(\d+)\s+[^Z\s]/gm), ([, pid, parent]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+  }))
+}
