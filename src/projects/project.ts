@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
+import type { Progress } from "../base/log.ts"
 import type { Sdk } from "../processes/sdk.ts"
 
 /** What the user pointed at: a solution, a project, or the projects of a folder. */
@@ -75,4 +76,12 @@ export type Layout = {
   readonly directory: string
   /** Differs whenever anything in it other than the projects' own assemblies may. */
   readonly id: string
+}
+
+/** What a run of MSBuild needs from its workspace. */
+export type Tools = {
+  /** Private to the workspace, and kept between runs. All that MSBuild writes goes under it. */
+  readonly buildDirectory: string
+  readonly progress: Progress
+  readonly signal: AbortSignal
 }

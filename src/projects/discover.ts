@@ -1,0 +1,102 @@
+import { realpathSync, statSync } from "node:fs"
+import { dirname, resolve } from "node:path"
+import { FsliveError } from "../base/errors.ts"
+import { ancestorsOf, filesIn, projectsUnder } from "./folders.ts"
+import type { Target } from "./project.ts"
+import { isProjectFile, isSolutionFile, readSolutionFile } from "./solution-file.ts"
+
+export type TargetRequest = {
+  readonly directory: string
+  readonly sln?: string | undefined
+  readonly proj?: string | undefined
+  readonly dir?: string | undefined
+  readonly framework?: string | undefined
+}
+
+type Kind = { readonly flag: string; readonly name: string; readonly matches: (path: string) => boolean }
+
+const solutions: Kind = { flag: "--sln", name: ".sln or .slnx file", matches: isSolutionFile }
+const projects: Kind = { flag: "--proj", name: "project file", matches: isProjectFile }
+
+/** What a command works on. Undefined when there is no solution or F# project there. */
+export async function findTarget(request: TargetRequest): Promise<Target | undefined> {
+  const framework = request.framework?.toLowerCase()
+  if (framework !== undefined && !/^[a-z][\w.-]*$/.test(framework))
+    throw usage(`--framework ${JSON.stringify(request.framework)} is not a target framework. Give one such as net10.0.`)
+  const path = findPath(request)
+  if (path === undefined) return undefined
+  return { path, directory: isFolder(path) ? path : dirname(path), framework }
+}
+
+function findPath({ directory, sln, proj, dir }: TargetRequest): string | undefined {
+  const given = Object.entries({ sln, proj, dir }).flatMap(([name, value]) => (value === undefined ? [] : `--${name}`))
+  if (given.length > 1) throw usage(`${given.join(" and ")} cannot be used together. Give one of them.`)
+  if (sln !== undefined) return named(solutions, resolve(directory, sln))
+  if (proj !== undefined) return named(projects, resolve(directory, proj))
+  if (dir === undefined) return atOrAbove(existing("The directory", directory))
+  const folder = existing("--dir", resolve(directory, dir))
+  if (!isFolder(folder)) throw usage(`--dir ${folder} is not a folder. Name a file with --sln or --proj.`)
+  return onlyOne(solutions, filesIn(folder)) ?? (projectsUnder(folder).next().done ? atOrAbove(folder) : folder)
+}
+
+function named(kind: Kind, given: string): string {
+  const path = existing(kind.flag, given)
+  const file = isFolder(path) ? onlyOne(kind, filesIn(path)) : path
+  if (file === undefined) throw usage(`${kind.flag} ${path} holds no ${kind.name}. Name one, or use --dir.`)
+  if (kind.matches(file)) return file
+  const other = [solutions, projects].find(({ matches }) => matches(file))
+  throw usage(`${kind.flag} ${file} is not a ${kind.name}. ${other ? `Use ${other.flag} for it` : "Name one"}.`)
+}
+
+function atOrAbove(directory: string): string | undefined {
+  for (const folder of ancestorsOf(directory)) {
+    const files = filesIn(folder)
+    const solution = onlyOne(solutions, files)
+    if (solution) return solution
+    const here = files.filter((file) => /\.fsproj$/i.test(file))
+    if (here.length > 0) return solutionListing(here, folder) ?? onlyOne(projects, here)
+  }
+  return undefined
+}
+
+// Inside a library's folder the user still wants its tests, and one workspace for all their terminals.
+function solutionListing(wanted: readonly string[], folder: string): string | undefined {
+  for (const above of ancestorsOf(folder).slice(1)) {
+    const listing = filesIn(above).filter((file) => isSolutionFile(file) && lists(file, wanted))
+    if (listing.length > 0) return listing.length === 1 ? listing[0] : undefined
+  }
+  return undefined
+}
+
+function lists(solution: string, wanted: readonly string[]): boolean {
+  try {
+    const listed = readSolutionFile(solution)
+    return wanted.some((project) => listed.includes(project))
+  } catch {
+    return false
+  }
+}
+
+function onlyOne(kind: Kind, files: readonly string[]): string | undefined {
+  const [first, ...others] = files.filter(kind.matches)
+  if (first === undefined || others.length === 0) return first
+  const choices = [first, ...others].map((file) => `\n  ${kind.flag} ${file}`).join("")
+  const all = kind === projects ? `\nor take them all with --dir ${dirname(first)}` : ""
+  throw usage(`${dirname(first)} holds more than one ${kind.name}. Choose one:${choices}${all}`)
+}
+
+function existing(what: string, path: string): string {
+  try {
+    return realpathSync.native(path)
+  } catch {
+    throw usage(`${what} ${path} does not exist. Check the path.`)
+  }
+}
+
+function isFolder(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false
+}
+
+function usage(message: string): FsliveError {
+  return new FsliveError("usage", message)
+}
