@@ -17,6 +17,8 @@ export type CallOptions = {
 /** The daemon did not begin the operation, so another daemon may be asked. */
 export class NotAccepted extends FsliveError {}
 
+const silenceLimitMs = 10_000
+
 type Failed = { type?: "error"; error: { code: ErrorCode; message: string } }
 type Line = Update | { type: "result"; result: unknown } | Required<Failed>
 
@@ -33,9 +35,16 @@ export function isThisBuild({ build, packageDirectory }: Claim): boolean {
 }
 
 /** Sends one request, which uses the connection up. */
-export function send({ socket }: Connection, name: string, input: unknown, options: CallOptions): Promise<unknown> {
+export function send(
+  { claim, socket }: Connection,
+  name: string,
+  input: unknown,
+  options: CallOptions,
+): Promise<unknown> {
   const { signal, onUpdate } = options
   let hangUp = (): void => {}
+  const message = `Waiting for the daemon (pid ${claim.pid}), which does not respond. fslive stop ends it.`
+  const notice = setTimeout(() => onUpdate?.({ type: "progress", message }), silenceLimitMs)
   return new Promise((resolve, reject) => {
     hangUp = () => reject(new FsliveError("cancelled", "Cancelled."))
     if (signal?.aborted) return hangUp()
@@ -49,6 +58,7 @@ export function send({ socket }: Connection, name: string, input: unknown, optio
       "Content-Type": "application/json",
     }
     request({ createConnection: () => socket, method: "POST", path: `/api/${name}`, headers }, (response) => {
+      clearTimeout(notice)
       const receive = (text: string): void => {
         const line = JSON.parse(text) as Line | Failed
         if ("error" in line) throw errorOf(line, response.statusCode)
@@ -60,13 +70,16 @@ export function send({ socket }: Connection, name: string, input: unknown, optio
       .on("error", lost)
       .end(JSON.stringify(input))
   }).finally(() => {
+    clearTimeout(notice)
     signal?.removeEventListener("abort", hangUp)
     socket.destroy()
   })
 }
 
 function errorOf({ error: { code, message } }: Failed, status: number | undefined): FsliveError {
-  return status === 401 || status === 503 ? new NotAccepted("unavailable", message) : new FsliveError(code, message)
+  if (status === 401)
+    return new NotAccepted("unavailable", `${tokenFile()} does not hold the daemon's token. Run fslive stop.`)
+  return status === 503 ? new NotAccepted("unavailable", message) : new FsliveError(code, message)
 }
 
 function readLines(response: IncomingMessage, receive: (line: string) => void): Promise<void> {

@@ -47,13 +47,25 @@ function fail(error: unknown): void {
 
 process.on("uncaughtException", fail)
 // A reader such as head has gone. Unless the verdict was known by then, there is none.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => process.exit(process.exitCode ?? 3))
+process.stdout.on("error", () => process.exit(process.exitCode ?? 3))
+process.stderr.on("error", () => {})
 process.on("SIGINT", () => {
   // A command that listens for Ctrl+C decides for itself what it means.
   if (process.listenerCount("SIGINT") === 1) fail(new FsliveError("cancelled", "Cancelled."))
 })
-
-const program = createProgram()
-program.parseAsync(commandFirst(program, args), { from: "user" }).catch((error: unknown) => {
-  if (!(error instanceof CommanderError && error.exitCode === 0)) fail(error)
+// Node would call it success when a command is left waiting for something that can no longer happen.
+process.once("beforeExit", () => {
+  if (process.exitCode === undefined) fail(new FsliveError("unavailable", "The command ended without an answer."))
 })
+
+async function main(): Promise<void> {
+  const program = createProgram()
+  try {
+    await program.parseAsync(commandFirst(program, args), { from: "user" })
+  } catch (error) {
+    if (!(error instanceof CommanderError && error.exitCode === 0)) throw error
+  }
+  process.exitCode ??= 0
+}
+
+main().catch(fail)

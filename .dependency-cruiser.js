@@ -1,0 +1,71 @@
+const adapters = "^src/(cli|http)/"
+const atRunTime = { dependencyTypesNot: ["type-only"] }
+
+export default {
+  forbidden: [
+    {
+      name: "no-cycles",
+      severity: "error",
+      from: {},
+      to: { circular: true, viaOnly: atRunTime },
+    },
+    {
+      name: "adapters-see-only-operations",
+      severity: "error",
+      from: { path: adapters },
+      to: { path: "^src/", pathNot: "^src/($1|operations|base)/" },
+    },
+    {
+      name: "only-the-daemon-wires-adapters",
+      severity: "error",
+      from: { pathNot: [adapters, "^src/daemon/"] },
+      to: { path: [adapters, "^src/daemon/"] },
+    },
+    {
+      name: "the-core-does-not-know-operations",
+      severity: "error",
+      from: { pathNot: [adapters, "^src/(daemon|operations)/"] },
+      to: { path: "^src/operations/" },
+    },
+    {
+      name: "base-stands-alone",
+      severity: "error",
+      from: { path: "^src/base/" },
+      to: { path: "^src/", pathNot: "^src/base/" },
+    },
+    {
+      name: "the-command-line-starts-quickly",
+      comment: "Each command pays for what it loads. Import operations and schemas as types only.",
+      severity: "error",
+      from: { path: "^src/cli/" },
+      to: { path: ["^src/operations/", "^src/base/diagnostic", "node_modules/"], pathNot: "/commander/", ...atRunTime },
+    },
+    {
+      name: "base-needs-no-library",
+      comment: "The command line loads these files.",
+      severity: "error",
+      from: { path: "^src/base/", pathNot: "^src/base/diagnostic" },
+      to: { path: ["^src/base/diagnostic", "node_modules/"], ...atRunTime },
+    },
+    {
+      name: "children-start-in-one-place",
+      comment: "spawnOwned sees to it that no child outlives the daemon.",
+      severity: "error",
+      from: { pathNot: "^src/(processes/spawn|cli/lifecycle)\\.ts$" },
+      to: { path: "^(node:)?child_process$", ...atRunTime },
+    },
+    {
+      name: "only-installed-packages",
+      comment: "An installed package may have to bundle itself, without the development dependencies.",
+      severity: "error",
+      from: {},
+      to: { dependencyTypes: ["npm-dev", "npm-no-pkg", "unknown"], ...atRunTime },
+    },
+  ],
+  options: {
+    doNotFollow: { path: "node_modules" },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: "tsconfig.json" },
+    enhancedResolveOptions: { exportsFields: ["exports"], conditionNames: ["import", "require", "node", "default"] },
+  },
+}
