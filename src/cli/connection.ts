@@ -49,8 +49,7 @@ export function send(
     hangUp = () => reject(new FsliveError("cancelled", "Cancelled."))
     if (signal?.aborted) return hangUp()
     signal?.addEventListener("abort", hangUp)
-    const lost = (): void =>
-      reject(new FsliveError("unavailable", "The daemon ended before it answered. See fslive logs."))
+    const lost = (): void => reject(noAnswer())
     const headers = {
       Host: "localhost",
       Authorization: `Bearer ${readToken()}`,
@@ -60,7 +59,8 @@ export function send(
     request({ createConnection: () => socket, method: "POST", path: `/api/${name}`, headers }, (response) => {
       clearTimeout(notice)
       const receive = (text: string): void => {
-        const line = JSON.parse(text) as Line | Failed
+        const line = parseLine(text)
+        if (!line) throw noAnswer()
         if ("error" in line) throw errorOf(line, response.statusCode)
         if (line.type === "result") resolve(line.result)
         else onUpdate?.(line)
@@ -74,6 +74,18 @@ export function send(
     signal?.removeEventListener("abort", hangUp)
     socket.destroy()
   })
+}
+
+function parseLine(text: string): Line | Failed | undefined {
+  try {
+    return JSON.parse(text) as Line | Failed
+  } catch {
+    return undefined
+  }
+}
+
+function noAnswer(): FsliveError {
+  return new FsliveError("unavailable", "The daemon ended before it answered. See fslive logs.")
 }
 
 function errorOf({ error: { code, message } }: Failed, status: number | undefined): FsliveError {

@@ -42,16 +42,16 @@ export async function startInBackground(): Promise<void> {
 
 /** Makes this process the daemon. */
 export async function runInForeground(): Promise<void> {
+  const taken = new FsliveError("usage", `A daemon is already running for ${homeDirectory()}. Run fslive stop first.`)
   const running = await connectToDaemon()
-  if (running && !isThisBuild(running.claim)) await stopDaemon(running)
-  running?.socket.destroy()
+  if (running && isThisBuild(running.claim)) throw taken
+  if (running) await stopDaemon(running)
   const { runDaemon } = (await import(pathToFileURL(daemonBundle()).href)) as {
     runDaemon: (options: { foreground: boolean }) => Promise<StartReport>
   }
   const report = await runDaemon({ foreground: true })
   if (report.type === "failed") throw new FsliveError(report.code, report.message)
-  if (report.type === "already-running")
-    throw new FsliveError("usage", `A daemon is already running for ${homeDirectory()}. Run fslive stop first.`)
+  if (report.type === "already-running") throw taken
   await new Promise(() => {})
 }
 

@@ -10,10 +10,10 @@ export function keepLog({ echo }: { echo: boolean }): void {
   const file = logFile()
   const write = process.stderr.write.bind(process.stderr)
   process.stderr.on("error", () => {})
-  process.stderr.write = (chunk: string | Uint8Array): boolean => {
+  process.stderr.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
     const text = typeof chunk === "string" ? chunk : Buffer.from(chunk).toString()
     appendToLog(file, text)
-    return !echo || write(printable(text))
+    return write(echo ? printable(text) : "", rest.find((argument) => typeof argument === "function") as () => void)
   }
 }
 

@@ -61,10 +61,10 @@ async function answer(context: Context<Http>, { operations, services, stopping }
   const input = await readInput(context.env.incoming, operation.input)
   signal.throwIfAborted()
 
-  // An operation that is slow to notice an abort must not keep its caller waiting.
+  // What an operation returns after an abort may be partial, so it is never the answer.
   const run = (send: (update: Update) => void): Promise<unknown> =>
     new Promise((resolve, reject) => {
-      signal.addEventListener("abort", () => setImmediate(reject, signal.reason))
+      signal.addEventListener("abort", () => reject(signal.reason))
       Promise.resolve(operation.run(input, { ...services, signal, send })).then(resolve, reject)
     })
 

@@ -60,7 +60,8 @@ const stop = defineOperation({
   input: z.object({}),
   output: z.object({ pid: z.int() }),
   run: (_input, { daemon }) => {
-    daemon.stop("asked to stop")
+    // Stopping ends every running request, so this one must be over first.
+    setImmediate(() => daemon.stop("asked to stop"))
     return { pid: process.pid }
   },
 })
