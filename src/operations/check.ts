@@ -1,5 +1,7 @@
+import { resolve } from "node:path"
 import { z } from "zod"
-import { diagnostic } from "../base/diagnostic.ts"
+import { diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { diagnosticsOf } from "../workspace/file-diagnostics.ts"
 import { defineOperation, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
 
@@ -10,7 +12,9 @@ export const check = defineOperation({
   output: z.object({ ok: z.boolean(), generation: z.int(), diagnostics: z.array(diagnostic) }),
   run: async (input, call) => {
     const workspace = await call.workspaces.require(input)
-    const { ok, number, diagnostics } = await withProgress(workspace, call, () => workspace.current())
-    return { ok, generation: number, diagnostics: [...diagnostics] }
+    const generation = await withProgress(workspace, call, () => workspace.current())
+    const files = input.files.map((file) => resolve(input.directory, file))
+    const diagnostics = files.length > 0 ? diagnosticsOf(generation, files) : [...generation.diagnostics]
+    return { ok: !hasErrors(diagnostics), generation: generation.number, diagnostics }
   },
 })

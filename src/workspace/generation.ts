@@ -1,8 +1,8 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
+import type { Route } from "../compiler/compilation.ts"
 import type { Image, Layout, Project, Solution } from "../projects/project.ts"
 
-/** How a project is compiled: one file at a time, whole in the warm compiler, or by `dotnet build`. */
-export type Route = "per-file" | "whole-project" | "dotnet-build"
+export type { Route }
 
 export type ProjectOutcome = {
   readonly project: Project
@@ -11,6 +11,8 @@ export type ProjectOutcome = {
   readonly route: Route
   /** Why a slower route is in use. */
   readonly reason: string | undefined
+  /** False when errors, its own or a reference's, kept some file's types from being checked. */
+  readonly checkedAll: boolean
   /** The files compiled for this generation. */
   readonly compiledFiles: readonly string[]
   /** Equal in two generations only if running the project would do the same: its inputs and all it references. */

@@ -12,6 +12,8 @@ export interface Workspace {
   readonly progress: Emitter<string>
   /** Aborts when the workspace closes. */
   readonly closed: AbortSignal
+  /** Whether a save makes a generation by itself. A command sees the disk either way. */
+  readonly watching: boolean
   /** The last finished generation, which may be behind the disk. */
   readonly latest: Generation | undefined
   /** The generation for the files as they are on disk now. */

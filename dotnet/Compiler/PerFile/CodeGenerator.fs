@@ -1,0 +1,68 @@
+namespace Fslive.Compiler.PerFile
+
+open System
+open System.Collections.Concurrent
+open System.Collections.Generic
+open FSharp.Compiler
+open FSharp.Compiler.AbstractIL.IL
+open FSharp.Compiler.CheckDeclarations
+open FSharp.Compiler.IlxGen
+open FSharp.Compiler.OptimizeInputs
+open FSharp.Compiler.TypedTree
+
+/// The names of a file's static fields. Later files take their addresses, so the names must outlast an edit.
+type internal FieldNames = ConcurrentDictionary<ILMethodRef, ILFieldSpec>
+
+/// Where the code generator finds each earlier value. It is immutable.
+[<NoEquality; NoComparison>]
+type internal Storage = Storage of obj
+
+[<NoEquality; NoComparison>]
+type internal FileCode =
+    {
+        Own: IlxGenResults
+        /// Types that the compiler makes once for the whole assembly, such as anonymous records.
+        Shared: ILTypeDef list
+    }
+
+/// Generates one file's IL from any earlier file's storage.
+type internal CodeGenerator(setup: Setup) =
+    let globals = setup.Globals
+    let valueUse = CheckExpressionsOps.LightweightTcValForUsingInBuildMethodCall globals
+    let generator = CreateIlxAssemblyGenerator(setup.Config, setup.Imports, globals, valueUse, setup.Start.Ccu)
+    let first = Storage(Access.get "ilxGenEnv" generator)
+    // The generator emits each of these only for the first file that needs it, and an edit can change which that is.
+    let anonymousRecords = Dictionary<string, ILTypeDef>()
+    let embeddedAttributes = Dictionary<string, ILTypeDef>()
+
+    let resume (Storage storage) (names: FieldNames) =
+        let table = Access.get "intraAssemblyInfo@" storage
+        let own = Activator.CreateInstance(table.GetType(), Access.instanceMembers, null, [| box names |], null)
+        Access.set "ilxGenEnv" (Access.copyWith "intraAssemblyInfo@" own storage) generator
+
+    member _.First: Storage = first
+
+    member _.Generate(before: Storage, names: FieldNames, isLast: bool, attributes: TopAttribs, optimized: CheckedAssemblyAfterOptimization) : FileCode * Storage =
+        let (CheckedAssemblyAfterOptimization files) = optimized
+        let files = files |> List.map _.ImplFile
+        resume before names
+        let config = if isLast then setup.Config else setup.LibraryConfig
+        let code = GenerateIlxCode(IlWriteBackend, false, config, attributes, optimized, setup.AssemblyName, generator)
+        generator.AddIncrementalLocalAssemblyFragment(false, setup.AssemblyName, files)
+
+        let records, own = code.ilTypeDefs |> List.partition (fun definition -> definition.Name.StartsWith("<>f__AnonymousType", StringComparison.Ordinal))
+
+        for definition in records do
+            anonymousRecords[definition.Name] <- definition
+
+        for definition in globals.tryRemoveEmbeddedILTypeDefs () do
+            embeddedAttributes[definition.Name] <- definition
+
+        let shared =
+            [ for CheckedImplFile(anonRecdTypeInfo = used) in files do
+                  for record in used.Values do
+                      if record.ILTypeRef.Scope.IsLocalRef then
+                          anonymousRecords[record.ILTypeRef.Name]
+              yield! embeddedAttributes.Values ]
+
+        { Own = { code with ilTypeDefs = own }; Shared = shared }, Storage(Access.get "ilxGenEnv" generator)

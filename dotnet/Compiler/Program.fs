@@ -1,0 +1,23 @@
+module Fslive.Compiler.Program
+
+open System.Globalization
+open Fslive.Channel
+open Fslive.Compiler.Messages
+
+[<EntryPoint>]
+let main _ =
+    CultureInfo.DefaultThreadCurrentUICulture <- CultureInfo.InvariantCulture
+    Sources.serveToCompiler ()
+    let channel = DaemonChannel.Connect()
+    channel.Handle(Protocol.Compile, fun request cancellation -> Projects.compile request cancellation)
+    channel.Handle(Protocol.Link, fun request _ -> Projects.link request)
+
+    channel.Handle(
+        Protocol.KeepOnly,
+        fun request _ ->
+            Projects.keepOnly request.Projects
+            Nothing()
+    )
+
+    channel.Serve Protocol.Version
+    0

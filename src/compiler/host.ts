@@ -1,0 +1,68 @@
+import { join } from "node:path"
+import type { z } from "zod"
+import { log, type Progress } from "../base/log.ts"
+import { type Child, startChild } from "../processes/child.ts"
+import { ensureHost, HostDoesNotCompile } from "../processes/host-build.ts"
+import type { Sdk } from "../processes/sdk.ts"
+import { compilerProtocol } from "../protocol/compiler.ts"
+
+type Requests = (typeof compilerProtocol)["requests"]
+
+export type Source = {
+  readonly path: string
+  readonly hash: string
+  readonly content: Buffer | undefined
+  readonly changedAt: number
+}
+export type CompileRequest = Omit<z.infer<Requests["compile"]["params"]>, "sources"> & { sources: readonly Source[] }
+export type CompileAnswer = z.infer<Requests["compile"]["result"]>
+
+/** One running compiler host. */
+export class CompilerHost {
+  readonly #child: Child<typeof compilerProtocol>
+  readonly #sentHashes = new Map<string, string>()
+  #alive = true
+
+  static async start(sdk: Sdk, progress: Progress): Promise<CompilerHost> {
+    const folder = await ensureHost({ host: "Compiler", sdk }, progress).catch((error: unknown) => {
+      if (!(error instanceof HostDoesNotCompile)) throw error
+      log(`${error.message} Building it without the per-file route.`)
+      return ensureHost({ host: "Compiler", sdk, properties: { PerFileRoute: "false" } }, progress)
+    })
+    const args = [join(folder, "HostedCompilerServer.dll")]
+    const onOutput = (text: string): void => log(`Compiler host: ${text.trimEnd()}`)
+    return new CompilerHost(await startChild(compilerProtocol, { command: sdk.dotnet, args, cwd: folder, onOutput }))
+  }
+
+  private constructor(child: Child<typeof compilerProtocol>) {
+    this.#child = child
+    void child.ended.then(() => (this.#alive = false))
+  }
+
+  get alive(): boolean {
+    return this.#alive
+  }
+
+  /** The host compiles the bytes that were hashed, never what it finds on disk a moment later. */
+  async compile(request: CompileRequest, signal: AbortSignal): Promise<CompileAnswer> {
+    signal.throwIfAborted()
+    const sources = request.sources.map(({ path, hash, content }) => {
+      const known = this.#sentHashes.get(path) === hash
+      this.#sentHashes.set(path, hash)
+      return { path, hash, content: known ? null : (content?.toString("base64") ?? null) }
+    })
+    return this.#child.request("compile", { ...request, sources }, signal)
+  }
+
+  async link(project: string, output: string): Promise<boolean> {
+    return (await this.#child.request("link", { project, output })).linked
+  }
+
+  async keepOnly(projects: string[]): Promise<void> {
+    await this.#child.request("keepOnly", { projects })
+  }
+
+  stop(): Promise<void> {
+    return this.#child.stop()
+  }
+}

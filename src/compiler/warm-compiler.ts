@@ -1,0 +1,105 @@
+import { readFile } from "node:fs/promises"
+import { resolve } from "node:path"
+import { hasErrors } from "../base/diagnostic.ts"
+import { FsliveError } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
+import { log, type Progress } from "../base/log.ts"
+import { ChildEnded } from "../processes/child.ts"
+import type { Sdk } from "../processes/sdk.ts"
+import type { Image } from "../projects/project.ts"
+import type { Compilation, Job } from "./compilation.ts"
+import { CompilerHost } from "./host.ts"
+
+/** Compiles F# projects in a compiler host, which it starts when needed and replaces when it dies. */
+export class WarmCompiler {
+  readonly #progress: Progress
+  #current: { readonly sdk: string; readonly host: Promise<CompilerHost> } | undefined
+  #stopped = false
+
+  constructor(progress: Progress) {
+    this.#progress = progress
+  }
+
+  async host(sdk: Sdk): Promise<CompilerHost> {
+    for (;;) {
+      if (this.#stopped) throw new FsliveError("cancelled", "The workspace has closed.")
+      const current = (this.#current ??= { sdk: sdk.directory, host: CompilerHost.start(sdk, this.#progress) })
+      const forget = (): void => void (this.#current === current && (this.#current = undefined))
+      const host = await current.host.catch((error: unknown) => (forget(), Promise.reject(error as Error)))
+      if (host.alive && current.sdk === sdk.directory && !this.#stopped) return host
+      forget()
+      await host.stop()
+    }
+  }
+
+  /** Rejects with `ChildEnded` only when the job ended two hosts in a row. */
+  compile(job: Job, wholeProjectReason: string | null): Promise<Compilation> {
+    return this.#compile(job, wholeProjectReason).catch((error: unknown) => {
+      if (!(error instanceof ChildEnded)) throw error
+      log(`${error.message} Starting another.`)
+      return this.#compile(job, wholeProjectReason)
+    })
+  }
+
+  /** Frees the state of all other projects. */
+  keepOnly(projects: string[]): void {
+    this.#current?.host.then((host) => host.keepOnly(projects)).catch(() => {})
+  }
+
+  stop(): void {
+    this.#stopped = true
+    this.#current?.host.then((host) => host.stop()).catch(() => {})
+  }
+
+  async #compile(job: Job, wholeProjectReason: string | null): Promise<Compilation> {
+    const { project, output } = job
+    const host = await this.host(job.solution.sdk)
+    const answer = await host.compile(
+      {
+        project: project.id,
+        directory: project.directory,
+        arguments: argumentsOf(job),
+        inputsKey: project.compileKey,
+        sources: job.sources,
+        output: output.path,
+        wholeProjectReason,
+        exposePrivateNames: job.exposePrivateNames,
+      },
+      job.signal,
+    )
+    const perFile = answer.wholeProjectReason === null
+    const failed = hasErrors(answer.diagnostics)
+    let written = !perFile
+    let linking: Promise<Image> | undefined
+
+    async function link(): Promise<Image> {
+      if (!written && !(await host.link(project.id, output.path)))
+        throw new FsliveError("cancelled", `${project.name} has been compiled again since.`)
+      written = true
+      return output
+    }
+
+    return {
+      ...answer,
+      diagnostics: answer.diagnostics.map((found) => (found.file ? found : { ...found, file: project.path })),
+      route: perFile ? "per-file" : "whole-project",
+      reason: answer.wholeProjectReason ?? undefined,
+      phases: Object.fromEntries(answer.phases.map(({ name, milliseconds }) => [name, milliseconds])),
+      surface: perFile || failed ? answer.surface : hashOf(await readFile(output.path)),
+      isUsable: () => failed || written || host.alive,
+      image: () => (linking ??= link()),
+    }
+  }
+}
+
+/** MSBuild's arguments, with our images in place of the referenced projects' outputs. */
+function argumentsOf({ project, references }: Job): string[] {
+  const images = new Map(
+    project.references.map(({ project: id, assembly }) => [assembly, references.find((image) => image.project === id)]),
+  )
+  return project.compilerArguments.map((argument) => {
+    const assembly = /^(?:-r|--reference):(.+)$/.exec(argument)?.[1]
+    const image = assembly && images.get(resolve(project.directory, assembly))
+    return image ? `-r:${image.path}` : argument
+  })
+}

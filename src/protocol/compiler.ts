@@ -1,0 +1,56 @@
+import { z } from "zod"
+import { diagnostic } from "../base/diagnostic.ts"
+import { defineProtocol } from "./define.ts"
+
+const source = z
+  .object({
+    path: z.string(),
+    hash: z.string(),
+    /** Base64. Null when the host already has this hash for the path, or the file cannot be read. */
+    content: z.string().nullable(),
+  })
+  .meta({ title: "Source" })
+
+const phase = z.object({ name: z.string(), milliseconds: z.number() }).meta({ title: "Phase" })
+
+export const compilerProtocol = defineProtocol({
+  host: "Compiler",
+  requests: {
+    compile: {
+      params: z.object({
+        project: z.string(),
+        directory: z.string(),
+        arguments: z.array(z.string()),
+        /** Changes with anything other than the arguments and sources that the compile reads. */
+        inputsKey: z.string(),
+        sources: z.array(source),
+        /** Where the image goes, now or on `link`. */
+        output: z.string(),
+        /** When set, the per-file route is not tried. */
+        wholeProjectReason: z.string().nullable(),
+        /** Treat a change to a private name as one that other files can see. */
+        exposePrivateNames: z.boolean(),
+      }),
+      result: z.object({
+        diagnostics: z.array(diagnostic),
+        /** False when errors stopped the compiler before it had checked every file's types. */
+        checkedAll: z.boolean(),
+        /** Null on the per-file route. Otherwise the whole project was compiled, and its image is written. */
+        wholeProjectReason: z.string().nullable(),
+        compiledFiles: z.array(z.string()),
+        /** Per-file route: equal only if other projects see the same. */
+        surface: z.string(),
+        /** Private names that came or went since the state that other files are checked against. */
+        staleNames: z.array(z.string()),
+        phases: z.array(phase),
+      }),
+    },
+    link: {
+      params: z.object({ project: z.string(), output: z.string() }),
+      /** Not linked when the project has since been compiled for another output. */
+      result: z.object({ linked: z.boolean() }),
+    },
+    keepOnly: { params: z.object({ projects: z.array(z.string()) }), result: z.object({}) },
+  },
+  notifications: {},
+})

@@ -1,0 +1,88 @@
+import { type Dirent, readdirSync, readFileSync, type Stats, statSync } from "node:fs"
+import { join } from "node:path"
+import { hashOf } from "../base/hash.ts"
+
+export type FileState = {
+  readonly path: string
+  /** Of the content. */
+  readonly hash: string
+  /** Undefined when the file cannot be read, or was not asked for as a source. */
+  readonly content: Buffer | undefined
+  /** When it was last written, moved or removed, as far as that can be told. */
+  readonly changedAt: number
+}
+
+export type Listing = { readonly files: readonly string[]; readonly folders: readonly string[] }
+
+type Remembered<T> = { readonly stamp: string; readonly value: T }
+
+const skippedFolders = /^(\..*|bin|obj|node_modules|TestResults)$/i
+// A file system's clock ticks coarsely, so a second write within one tick leaves the same stamp.
+const coarsestTickMs = 2000
+const largestHashedBytes = 64 << 20
+
+/** The files as they are now. It goes by content, and reads a file again only when its stamp may have changed. */
+export class Disk {
+  readonly #files = new Map<string, Remembered<FileState>>()
+  readonly #folders = new Map<string, Remembered<Dirent[]>>()
+
+  file(path: string, keepContent = false): FileState {
+    const stats = statOf(path)
+    if (!stats?.isFile()) return { path, hash: "absent", content: undefined, changedAt: 0 }
+    if (keepContent && !this.#files.get(path)?.value.content) this.#files.delete(path)
+    return remember(this.#files, path, stats, () => {
+      const content = stats.size > largestHashedBytes ? undefined : attempt(() => readFileSync(path))
+      const hash = hashOf(content ?? stampOf(stats))
+      return { path, hash, content: keepContent ? content : undefined, changedAt: stats.ctimeMs }
+    })
+  }
+
+  /** Everything under the folders but build output and hidden folders. Links are followed, each target once. */
+  list(roots: readonly string[]): Listing {
+    const files: string[] = []
+    const folders: string[] = []
+    const seen = new Set<string>()
+    const visit = (folder: string): void => {
+      const stats = statOf(folder)
+      const identity = stats?.ino ? `${stats.dev}:${stats.ino}` : folder
+      if (!stats?.isDirectory() || seen.has(identity)) return
+      seen.add(identity)
+      folders.push(folder)
+      const read = (): Dirent[] => attempt(() => readdirSync(folder, { withFileTypes: true })) ?? []
+      for (const entry of remember(this.#folders, folder, stats, read)) {
+        const path = join(folder, entry.name)
+        if (!(entry.isSymbolicLink() ? statOf(path) : entry)?.isDirectory()) files.push(path)
+        else if (!skippedFolders.test(entry.name)) visit(path)
+      }
+    }
+    roots.forEach(visit)
+    return { files, folders }
+  }
+}
+
+export function statOf(path: string): Stats | undefined {
+  return attempt(() => statSync(path, { throwIfNoEntry: false }))
+}
+
+// The change time moves even when a tool puts the modification time back.
+export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
+  return `${ino}:${size}:${mtimeMs}:${ctimeMs}`
+}
+
+function remember<T>(memory: Map<string, Remembered<T>>, path: string, stats: Stats, read: () => T): T {
+  const stamp = stampOf(stats)
+  const known = memory.get(path)
+  if (known?.stamp === stamp) return known.value
+  const trustworthy = Date.now() - stats.ctimeMs > coarsestTickMs
+  const value = read()
+  memory.set(path, { stamp: trustworthy ? stamp : "", value })
+  return value
+}
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch {
+    return undefined
+  }
+}

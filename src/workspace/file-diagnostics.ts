@@ -1,0 +1,40 @@
+import { realpathSync } from "node:fs"
+import type { Diagnostic } from "../base/diagnostic.ts"
+import { FsliveError } from "../base/errors.ts"
+import { statOf } from "./disk.ts"
+import type { Generation } from "./generation.ts"
+
+/** A file's own diagnostics, and any errors that kept it from being checked: silence must mean that it is clean. */
+export function diagnosticsOf(generation: Generation, files: readonly string[]): Diagnostic[] {
+  const wanted = new Set(files.map(real))
+  let unchecked = false
+  for (const file of wanted) {
+    const owners = generation.projects.filter(
+      ({ project }) =>
+        project.path === file ||
+        project.sourceFiles.includes(file) ||
+        project.sourceFiles.some((source) => real(source) === file),
+    )
+    // It may belong to a project that did not load.
+    const mayBeUnloaded = owners.length === 0 && generation.solution.diagnostics.some(isError) && statOf(file)
+    if (owners.length === 0 && !mayBeUnloaded)
+      throw new FsliveError(
+        "usage",
+        statOf(file)
+          ? `${file} is in no project of ${generation.solution.target.path}. Add it to a project, or name its project with --proj.`
+          : `There is no file ${file}. Check the path.`,
+      )
+    if (mayBeUnloaded || owners.some(({ checkedAll }) => !checkedAll)) unchecked = true
+  }
+  return generation.diagnostics.filter(
+    (diagnostic) => wanted.has(real(diagnostic.file)) || (unchecked && isError(diagnostic)),
+  )
+}
+
+function isError({ severity }: Diagnostic): boolean {
+  return severity === "error"
+}
+
+function real(path: string): string {
+  return statOf(path) ? realpathSync.native(path) : path
+}

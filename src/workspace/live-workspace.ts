@@ -1,0 +1,199 @@
+import { mkdirSync, rmSync } from "node:fs"
+import { rm } from "node:fs/promises"
+import { join } from "node:path"
+import { hasErrors } from "../base/diagnostic.ts"
+import { Emitter } from "../base/emitter.ts"
+import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import { log } from "../base/log.ts"
+import { Queue } from "../base/queue.ts"
+import { WarmCompiler } from "../compiler/warm-compiler.ts"
+import { ChildEnded } from "../processes/child.ts"
+import { findSdk } from "../processes/sdk.ts"
+import type { Project, Target } from "../projects/project.ts"
+import { Disk } from "./disk.ts"
+import type { Build, Generation } from "./generation.ts"
+import { Images } from "./images.ts"
+import { Layouts } from "./layouts.ts"
+import { MsBuild } from "./msbuild.ts"
+import { chosenRoute, Routes } from "./routes.ts"
+import { changedFiles, closureOf, type Snapshot, takeSnapshot } from "./snapshot.ts"
+import { type CompiledSolution, SolutionCompiler } from "./solution-compiler.ts"
+import { SolutionLoader } from "./solution-loader.ts"
+import { Watcher } from "./watcher.ts"
+import type { Workspace } from "./workspace.ts"
+
+/** The making of one generation. */
+type Pass = { readonly key: string; readonly controller: AbortController; readonly generation: Promise<Generation> }
+
+/** Turns the state of the disk into generations. */
+export class LiveWorkspace implements Workspace {
+  readonly target: Target
+  readonly scratchDirectory: string
+  readonly generations = new Emitter<Generation>()
+  readonly progress = new Emitter<string>()
+  readonly #closing = new AbortController()
+  readonly closed = this.#closing.signal
+  latest: Generation | undefined
+
+  readonly #report = (message: string): void => (log(message), this.progress.emit(message))
+  readonly #disk = new Disk()
+  readonly #warm = new WarmCompiler(this.#report)
+  readonly #passes = new Queue()
+  readonly #origins = new WeakMap<Generation, { snapshot: Snapshot; compiled: CompiledSolution }>()
+  readonly #loader: SolutionLoader
+  readonly #routes: Routes
+  readonly #images: Images
+  readonly #compiler: SolutionCompiler
+  readonly #layouts: Layouts
+  #watcher: Watcher | undefined
+  #pass: Pass | undefined
+
+  /** `directory` is this workspace's own folder in the cache. */
+  constructor(target: Target, directory: string) {
+    const route = chosenRoute()
+    this.target = target
+    this.scratchDirectory = join(directory, "scratch")
+    const buildDirectory = join(directory, "build")
+    rmSync(this.scratchDirectory, { recursive: true, force: true })
+    for (const folder of [this.scratchDirectory, buildDirectory]) mkdirSync(folder, { recursive: true, mode: 0o700 })
+    const msbuild = new MsBuild({ buildDirectory, progress: this.#report, signal: this.closed })
+    this.#loader = new SolutionLoader(target, this.#disk, msbuild, () => this.#supersede())
+    this.#routes = new Routes(this.#warm, msbuild)
+    this.#images = new Images(join(this.scratchDirectory, "images"))
+    this.#compiler = new SolutionCompiler(this.#routes, this.#images, this.#report)
+    this.#layouts = new Layouts(msbuild)
+    // The host starts while MSBuild loads. A failure comes up again, and is reported, at the first compile.
+    if (route !== "dotnet-build")
+      findSdk(target.directory)
+        .then((sdk) => this.#warm.host(sdk))
+        .catch(() => {})
+  }
+
+  get watching(): boolean {
+    return this.#watcher !== undefined
+  }
+
+  set watching(on: boolean) {
+    if (on === this.watching) return
+    this.#watcher?.close()
+    this.#watcher = on ? new Watcher(() => this.#catchUp(), this.#report) : undefined
+    this.#follow()
+  }
+
+  current(): Promise<Generation> {
+    this.#loader.retryFailedRestore()
+    return this.#current()
+  }
+
+  async build(generation: Generation, project: Project): Promise<Build> {
+    generation.superseded.throwIfAborted()
+    const origin = this.#origins.get(generation)
+    if (!origin?.compiled.compilations.has(project.id))
+      throw new FsliveError("usage", `${project.name} does not compile. Run fslive check to see why.`)
+    const { snapshot, compiled } = origin
+    const members = closureOf(snapshot, project)
+    const linking = members.flatMap(({ id }) => compiled.compilations.get(id)?.image() ?? [])
+    const images = await Promise.all(linking).catch((error: unknown) => {
+      if (error instanceof ChildEnded) this.#startOver(generation)
+      throw error
+    })
+    const layout = await this.#images.reading(images, () => this.#layouts.of(snapshot, project, images))
+    const woven = members.filter(
+      (member) => layout.rewritten.includes(member.id) && !this.#routes.needsDotnetBuild(member),
+    )
+    for (const member of woven) this.#routes.demote(member, "its build rewrites the compiled assembly")
+    if (woven.length > 0) this.#startOver(generation)
+    generation.superseded.throwIfAborted()
+    return { generation, project, layout, images }
+  }
+
+  async close(): Promise<void> {
+    this.watching = false
+    this.#closing.abort(new FsliveError("cancelled", "The workspace has closed."))
+    this.#supersede()
+    this.#warm.stop()
+    await rm(this.scratchDirectory, { recursive: true, force: true, maxRetries: 3 }).catch(() => {})
+  }
+
+  async #current(): Promise<Generation> {
+    for (;;) {
+      this.closed.throwIfAborted()
+      const startedAt = performance.now()
+      const loaded = await this.#loader.current()
+      const snapshot = takeSnapshot(loaded, this.#disk)
+      const pass = this.#pass?.key === snapshot.key ? this.#pass : this.#begin(snapshot, startedAt)
+      try {
+        const generation = await pass.generation
+        if (!generation.superseded.aborted) return generation
+      } catch (error) {
+        if (this.#pass === pass) this.#supersede()
+        if (!isCancellation(error)) throw error
+      }
+    }
+  }
+
+  #begin(snapshot: Snapshot, startedAt: number): Pass {
+    this.#supersede()
+    const controller = new AbortController()
+    const scanMs = performance.now() - startedAt
+    const generation = this.#passes.run(() => this.#compile(snapshot, controller.signal, scanMs))
+    return (this.#pass = { key: snapshot.key, controller, generation })
+  }
+
+  async #compile(snapshot: Snapshot, superseded: AbortSignal, scanMs: number): Promise<Generation> {
+    const { solution } = snapshot.loaded
+    const previous = this.latest && this.#origins.get(this.latest)?.snapshot
+    if (solution !== previous?.loaded.solution) {
+      this.#warm.keepOnly(solution.projects.map(({ id }) => id))
+      this.#follow()
+    }
+    const compiled = await this.#compiler.compile(snapshot, superseded)
+    superseded.throwIfAborted()
+    const generation: Generation = {
+      number: (this.latest?.number ?? 0) + 1,
+      solution,
+      ok: !hasErrors(compiled.diagnostics),
+      diagnostics: compiled.diagnostics,
+      projects: compiled.projects,
+      changedFiles: changedFiles(previous, snapshot),
+      phases: { [solution === previous?.loaded.solution ? "scan" : "load"]: scanMs, ...compiled.phases },
+      superseded,
+    }
+    this.#origins.set(generation, { snapshot, compiled })
+    this.latest = generation
+    this.generations.emit(generation)
+    return generation
+  }
+
+  #supersede(): void {
+    this.#pass?.controller.abort(new FsliveError("cancelled", "A newer change replaced this work."))
+    this.#pass = undefined
+  }
+
+  /** The generation cannot be built after all, so the same sources are compiled again. */
+  #startOver(generation: Generation): void {
+    if (!generation.superseded.aborted) {
+      this.#supersede()
+      this.#catchUp()
+    }
+    generation.superseded.throwIfAborted()
+  }
+
+  #catchUp(): void {
+    void this.#current()
+      .catch((error: unknown) => isCancellation(error) || this.#report(messageOf(error)))
+      .then(() => this.#follow())
+  }
+
+  #follow(): void {
+    const solution = this.#loader.latest
+    if (!solution || !this.#watcher) return
+    const own = solution.projects.flatMap(({ sourceFiles, contentFiles }) => [...sourceFiles, ...contentFiles])
+    const widened = this.#watcher.follow({
+      files: [...solution.inputFiles, ...own],
+      folders: this.#disk.list(solution.inputFolders).folders,
+      isPickedUp: (file) => solution.isPickedUp(file),
+    })
+    if (widened) setImmediate(() => this.#catchUp())
+  }
+}

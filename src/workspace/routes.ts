@@ -1,0 +1,92 @@
+import { copyFile, readFile } from "node:fs/promises"
+import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
+import { log } from "../base/log.ts"
+import type { Compilation, Job } from "../compiler/compilation.ts"
+import type { WarmCompiler } from "../compiler/warm-compiler.ts"
+import { buildWithDotnet } from "../projects/build.ts"
+import type { Project } from "../projects/project.ts"
+import { statOf } from "./disk.ts"
+import type { MsBuild } from "./msbuild.ts"
+
+const routeVariable = "FSLIVE_COMPILE_ROUTE"
+
+/** Compiles a project by the fastest route that gives the stock answer. */
+export class Routes {
+  readonly #warm: WarmCompiler
+  readonly #msbuild: MsBuild
+  readonly #demoted = new Map<string, { readonly compileKey: string; readonly reason: string }>()
+
+  constructor(warm: WarmCompiler, msbuild: MsBuild) {
+    this.#warm = warm
+    this.#msbuild = msbuild
+  }
+
+  /** Sends a project through `dotnet build` until its definition changes. */
+  demote({ id, compileKey }: Project, reason: string): void {
+    this.#demoted.set(id, { compileKey, reason })
+  }
+
+  /** Why only `dotnet build` will do, if so. */
+  needsDotnetBuild({ id, compileKey, language }: Project): string | undefined {
+    if (language !== "F#") return "it is not an F# project"
+    if (chosenRoute() === "dotnet-build") return `${routeVariable} asks for it`
+    const demotion = this.#demoted.get(id)
+    return demotion?.compileKey === compileKey ? demotion.reason : undefined
+  }
+
+  async compile(job: Job): Promise<Compilation> {
+    const reason = this.needsDotnetBuild(job.project)
+    if (reason) return this.#dotnetBuild(job, reason)
+    try {
+      return await this.#warm.compile(job, chosenRoute() === "whole-project" ? `${routeVariable} asks for it` : null)
+    } catch (error) {
+      if (isCancellation(error)) throw error
+      log(`${job.project.name} goes through dotnet build. ${messageOf(error)}`)
+      return this.#dotnetBuild(job, messageOf(error).split("\n")[0] ?? "")
+    }
+  }
+
+  async #dotnetBuild(
+    { solution, project, sources, references, output, signal }: Job,
+    reason: string,
+  ): Promise<Compilation> {
+    const startedAt = performance.now()
+    const { diagnostics, built } = await this.#msbuild.run(async (tools) => {
+      const { diagnostics, assembly } = await buildWithDotnet(solution, project, references, tools)
+      // MSBuild read the disk, not our snapshot.
+      const own = sources.filter(({ path }) => !path.startsWith(tools.buildDirectory))
+      if (own.some(({ path, changedAt }) => (statOf(path)?.ctimeMs ?? 0) !== changedAt))
+        throw new FsliveError("cancelled", `${project.name} changed while it was being built.`)
+      if (!assembly) return { diagnostics, built: false }
+      await copyFile(assembly, output.path)
+      if (statOf(symbolsOf(assembly))) await copyFile(symbolsOf(assembly), symbolsOf(output.path))
+      return { diagnostics, built: true }
+    }, signal)
+    return {
+      route: "dotnet-build",
+      reason,
+      diagnostics,
+      checkedAll: built,
+      compiledFiles: project.sourceFiles,
+      phases: { "dotnet build": performance.now() - startedAt },
+      surface: built ? hashOf(await readFile(output.path)) : "",
+      staleNames: [],
+      isUsable: () => true,
+      image: () => Promise.resolve(output),
+    }
+  }
+}
+
+export function chosenRoute(): string | undefined {
+  const route = process.env[routeVariable]
+  if (!route || ["per-file", "whole-project", "dotnet-build"].includes(route)) return route
+  throw new FsliveError(
+    "usage",
+    `${routeVariable} is "${route}". Set it to per-file, whole-project or dotnet-build, or unset it, and run fslive stop.`,
+  )
+}
+
+function symbolsOf(assembly: string): string {
+  return assembly.replace(/\.\w+$/, ".pdb")
+}

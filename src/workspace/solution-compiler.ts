@@ -1,0 +1,136 @@
+import { type Diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { hashOf } from "../base/hash.ts"
+import type { Progress } from "../base/log.ts"
+import type { Compilation } from "../compiler/compilation.ts"
+import type { Image, Project } from "../projects/project.ts"
+import type { ProjectOutcome } from "./generation.ts"
+import type { Images } from "./images.ts"
+import type { Routes } from "./routes.ts"
+import { codeKeyOf, runKeyOf, type Snapshot, sourcesOf } from "./snapshot.ts"
+
+export type CompiledSolution = {
+  readonly projects: readonly ProjectOutcome[]
+  readonly diagnostics: readonly Diagnostic[]
+  readonly phases: Readonly<Record<string, number>>
+  /** Of the projects that have no errors. */
+  readonly compilations: ReadonlyMap<string, Compilation>
+}
+
+type Remembered = { readonly key: string; readonly compilation: Compilation; readonly output: Image }
+
+/** Compiles the projects of a snapshot in order, and only those whose inputs have changed. */
+export class SolutionCompiler {
+  readonly #routes: Routes
+  readonly #images: Images
+  readonly #progress: Progress
+  readonly #compiled = new Map<string, Remembered>()
+  /** What dependants compile against. It stays as it is until the project's surface changes. */
+  readonly #references = new Map<string, { readonly surface: string; readonly image: Image }>()
+
+  constructor(routes: Routes, images: Images, progress: Progress) {
+    this.#routes = routes
+    this.#images = images
+    this.#progress = progress
+  }
+
+  async compile(snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
+    const fresh = new Map<string, Compilation>()
+    let compilations = await this.#compileAll(snapshot, fresh, signal)
+    // Whether a private name exists decides which error its use elsewhere gets.
+    const errors = Array.from(compilations.values()).flatMap(errorsOf)
+    const misleading = Array.from(compilations)
+      .filter(([, { staleNames }]) => staleNames.some((name) => errors.some(({ message }) => message.includes(name))))
+      .map(([id]) => id)
+    if (misleading.length > 0) compilations = await this.#compileAll(snapshot, fresh, signal, new Set(misleading))
+
+    const { solution } = snapshot.loaded
+    for (const memory of [this.#compiled, this.#references])
+      for (const id of memory.keys()) if (!solution.projects.some((project) => project.id === id)) memory.delete(id)
+    const outputs = Array.from(this.#compiled.values(), ({ output }) => output)
+    this.#images.sweep(new Set([...outputs, ...Array.from(this.#references.values(), ({ image }) => image)]))
+
+    const phases: Record<string, number> = {}
+    for (const [name, milliseconds] of Array.from(fresh.values()).flatMap((done) => Object.entries(done.phases)))
+      phases[name] = (phases[name] ?? 0) + milliseconds
+    const diagnostics = solution.projects.flatMap(({ id, diagnostics: loading }) => [
+      ...loading,
+      ...(compilations.get(id)?.diagnostics ?? []),
+    ])
+    return {
+      projects: solution.projects.map((project) =>
+        this.#outcome(snapshot, project, compilations.get(project.id), fresh.has(project.id)),
+      ),
+      diagnostics: distinct([...solution.diagnostics, ...diagnostics]),
+      phases,
+      compilations: new Map(Array.from(compilations).filter(([, done]) => !hasErrors(done.diagnostics))),
+    }
+  }
+
+  async #compileAll(
+    snapshot: Snapshot,
+    fresh: Map<string, Compilation>,
+    signal: AbortSignal,
+    exposePrivateNamesOf: ReadonlySet<string> = new Set(),
+  ): Promise<Map<string, Compilation>> {
+    const { solution } = snapshot.loaded
+    const compilations = new Map<string, Compilation>()
+    for (const project of solution.projects) {
+      const used = project.references.flatMap(({ project: id }) => {
+        const compilation = compilations.get(id)
+        return compilation && !hasErrors(compilation.diagnostics) ? [{ id, compilation }] : []
+      })
+      if (used.length < project.references.length) continue
+      const references = await Promise.all(used.map(({ id, compilation }) => this.#reference(id, compilation)))
+      signal.throwIfAborted()
+      const route = this.#routes.needsDotnetBuild(project) ?? solution.sdk.directory
+      const key = hashOf(codeKeyOf(snapshot, project), route, ...references.map(({ id }) => id))
+      const exposePrivateNames = exposePrivateNamesOf.has(project.id)
+      let known = this.#compiled.get(project.id)
+      if (known?.key !== key || !known.compilation.isUsable() || exposePrivateNames) {
+        // The host moves on even if this is cancelled, after which it could not link the remembered one.
+        this.#compiled.delete(project.id)
+        const output = this.#images.reserve(project)
+        const sources = sourcesOf(snapshot, project)
+        const slow = setTimeout(() => this.#progress(`Compiling ${project.name}`), 700)
+        const compilation = await this.#routes
+          .compile({ solution, project, sources, references, output, exposePrivateNames, signal })
+          .finally(() => clearTimeout(slow))
+        this.#compiled.set(project.id, (known = { key, compilation, output }))
+        fresh.set(project.id, compilation)
+      }
+      compilations.set(project.id, known.compilation)
+    }
+    return compilations
+  }
+
+  async #reference(id: string, compilation: Compilation): Promise<Image> {
+    const known = this.#references.get(id)
+    if (known?.surface === compilation.surface) return known.image
+    const image = await compilation.image()
+    this.#references.set(id, { surface: compilation.surface, image })
+    return image
+  }
+
+  #outcome(snapshot: Snapshot, project: Project, done: Compilation | undefined, isFresh: boolean): ProjectOutcome {
+    const last = done ?? this.#compiled.get(project.id)?.compilation
+    const reason = last ? last.reason : this.#routes.needsDotnetBuild(project)
+    return {
+      project,
+      state: !done ? "blocked" : hasErrors(done.diagnostics) ? "failed" : "compiled",
+      route: last?.route ?? (reason ? "dotnet-build" : "per-file"),
+      reason,
+      checkedAll: done?.checkedAll ?? false,
+      compiledFiles: done && isFresh ? done.compiledFiles : [],
+      runKey: runKeyOf(snapshot, project),
+    }
+  }
+}
+
+function errorsOf({ diagnostics }: Compilation): Diagnostic[] {
+  return diagnostics.filter(({ severity }) => severity === "error")
+}
+
+// A file shared by two projects, or built for two frameworks, would repeat itself.
+function distinct(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  return Array.from(new Map(diagnostics.map((diagnostic) => [JSON.stringify(diagnostic), diagnostic])).values())
+}

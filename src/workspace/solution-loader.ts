@@ -1,0 +1,98 @@
+import { hasErrors } from "../base/diagnostic.ts"
+import { FsliveError } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
+import { loadSolution } from "../projects/load.ts"
+import type { Solution, Target } from "../projects/project.ts"
+import type { Disk } from "./disk.ts"
+import type { MsBuild } from "./msbuild.ts"
+
+export type Loaded = {
+  readonly solution: Solution
+  /** Of the content of its input files. */
+  readonly inputsKey: string
+  /** Of all that MSBuild answered. */
+  readonly key: string
+}
+
+type Known = Loaded & { readonly listingKey: string; readonly loadedAt: number }
+
+// A restore can fail for reasons that no file shows, such as a feed that is down.
+const retryFailedLoadAfterMs = 10_000
+const mostLoadsInARow = 10
+
+/** Keeps MSBuild's description of the solution in step with the files it depends on. */
+export class SolutionLoader {
+  readonly #target: Target
+  readonly #disk: Disk
+  readonly #msbuild: MsBuild
+  readonly #onEdited: () => void
+  #known: Known | undefined
+  #loading: Promise<void> | undefined
+
+  /** `onEdited` is called when a project's definition is seen to have changed, before the slow reload. */
+  constructor(target: Target, disk: Disk, msbuild: MsBuild, onEdited: () => void) {
+    this.#target = target
+    this.#disk = disk
+    this.#msbuild = msbuild
+    this.#onEdited = onEdited
+  }
+
+  /** The last answer, which may be behind the disk. */
+  get latest(): Solution | undefined {
+    return this.#known?.solution
+  }
+
+  async current(): Promise<Loaded> {
+    for (let loads = 0; ; loads++) {
+      const known = this.#known
+      if (!this.#loading && known) {
+        if (this.#inputsKey(known.solution) !== known.inputsKey) this.#onEdited()
+        else if (this.#listingKey(known.solution) === known.listingKey) return known
+      }
+      if (loads === mostLoadsInARow)
+        throw new FsliveError(
+          "unavailable",
+          `The project files of ${this.#target.path} changed during each of ${loads} loads. Stop what keeps rewriting them, and try again.`,
+        )
+      await (this.#loading ??= this.#load().finally(() => (this.#loading = undefined)))
+    }
+  }
+
+  /** Makes the next `current` ask MSBuild again, if a restore failed a while ago. */
+  retryFailedRestore(): void {
+    const known = this.#known
+    if (!known || Date.now() - known.loadedAt < retryFailedLoadAfterMs) return
+    if (hasErrors(known.solution.diagnostics.filter(({ code }) => code.startsWith("NU"))))
+      this.#known = { ...known, listingKey: "" }
+  }
+
+  async #load(): Promise<void> {
+    const startedAt = Date.now()
+    const previous = this.#known
+    const before = previous && this.#inputsKey(previous.solution) + this.#listingKey(previous.solution)
+    const solution = await this.#msbuild.run((tools) => loadSolution(this.#target, tools))
+    const loadedAt = Date.now()
+    // MSBuild may have read a file before or after such a change, so its answer is not trusted.
+    const raced =
+      (previous && before !== this.#inputsKey(previous.solution) + this.#listingKey(previous.solution)) ||
+      [...solution.inputFiles, ...(previous ? [] : this.#pickedUp(solution))].some((path) => {
+        const { changedAt } = this.#disk.file(path)
+        return changedAt >= startedAt && changedAt <= loadedAt && !previous?.solution.inputFiles.includes(path)
+      })
+    const inputsKey = this.#inputsKey(solution)
+    const key = hashOf(inputsKey, JSON.stringify([solution.sdk.directory, solution.projects, solution.diagnostics]))
+    this.#known = { solution, inputsKey, key, loadedAt, listingKey: raced ? "" : this.#listingKey(solution) }
+  }
+
+  #inputsKey({ inputFiles }: Solution): string {
+    return hashOf(...inputFiles.map((path) => this.#disk.file(path).hash))
+  }
+
+  #listingKey(solution: Solution): string {
+    return hashOf(...this.#pickedUp(solution))
+  }
+
+  #pickedUp(solution: Solution): string[] {
+    return this.#disk.list(solution.inputFolders).files.filter((file) => solution.isPickedUp(file))
+  }
+}
