@@ -1,3 +1,49 @@
 import type { Command } from "commander"
+import { FsliveError } from "../base/errors.ts"
+import { call } from "./client.ts"
+import { evaluateAloud, exitCodeOf } from "./evaluate.ts"
+import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
+import { printJson, printLine, printProgress } from "./print.ts"
 
-export function addSessionCommands(_program: Command): void {}
+export function addSessionCommands(program: Command): void {
+  withPlace(program.command("eval"))
+    .description("evaluate F# in the session, which has the project loaded")
+    .argument("<code>", 'the code, or "-" to read it from stdin')
+    .action(evaluate)
+  withPlace(program.command("connect"))
+    .description("open a REPL on the session")
+    .action(async (options: PlaceOptions) => {
+      if (options.json) throw new FsliveError("usage", "connect has no JSON form. Use fslive eval --json - instead.")
+      const { connect } = await import("./connect.ts")
+      process.exitCode = await connect(placeOf(options))
+    })
+  withPlace(program.command("cancel")).description("cancel the running evaluation").action(cancel)
+  withPlace(program.command("session").description("manage the REPL session").command("reset"))
+    .description("clear the session's definitions, and load the project as it is now")
+    .action(reset)
+}
+
+async function evaluate(argument: string, options: PlaceOptions): Promise<void> {
+  const code = argument === "-" ? await (await import("./stdin.ts")).readStdin() : argument
+  const place = placeOf(options)
+  const answer = await (options.json ? call("eval", { ...place, code }) : evaluateAloud(place, code))
+  process.exitCode = exitCodeOf(answer)
+  answer.notices.forEach(printProgress)
+  if (answer.interruption) printProgress(answer.interruption.message)
+  if (options.json) printJson(answer)
+}
+
+async function cancel(options: PlaceOptions): Promise<void> {
+  const answer = await call("cancel", placeOf(options))
+  if (options.json) printJson(answer)
+  else if (answer.definitionsLost)
+    printLine("The evaluation did not stop, so the session's worker was ended. Its definitions are lost.")
+  else printLine(answer.cancelled ? "Cancelled." : "Nothing is being evaluated.")
+}
+
+async function reset(options: PlaceOptions): Promise<void> {
+  const answer = await call("session-reset", placeOf(options))
+  answer.notices.forEach(printProgress)
+  if (options.json) printJson(answer)
+  else printLine("The session is reset.")
+}

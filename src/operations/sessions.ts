@@ -1,1 +1,84 @@
-export const sessionOperations = [] as const
+import { z } from "zod"
+import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
+import type { Stream } from "../sessions/output.ts"
+import type { Session } from "../sessions/session.ts"
+import { transcriptOf } from "../sessions/transcript.ts"
+import { type Call, defineOperation, type Place, place } from "./define.ts"
+import { withProgress } from "./progress.ts"
+
+const longestCode = 1_000_000
+const code = z.string().max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
+
+const evaluate = defineOperation({
+  name: "eval",
+  summary: "Evaluate F# in the session. Each piece between ;; is kept if it succeeds, and the rest run either way.",
+  input: place.extend({
+    code,
+    transcript: z.boolean().default(false).describe("Also stream each piece's result as output, for a person to read."),
+  }),
+  output: evaluation,
+  run: (input, call) => {
+    let atLineStart = true
+    const onOutput = (stream: Stream, text: string): void => {
+      if (stream === "stdout") atLineStart = text.endsWith("\n")
+      call.send({ type: "output", stream, text })
+    }
+    const onResult = (result: PieceResult): void => {
+      if (!input.transcript) return
+      if (!atLineStart) onOutput("stdout", "\n")
+      for (const { stream, text } of transcriptOf(result)) onOutput(stream, text)
+    }
+    return withSession(input, call, (session) => session.evaluate({ ...input, onOutput, onResult }, call.signal))
+  },
+})
+
+const cancel = defineOperation({
+  name: "cancel",
+  summary: "Stop the running evaluation and keep every earlier definition.",
+  input: place,
+  output: z.object({ cancelled: z.boolean(), definitionsLost: z.boolean() }),
+  run: async (input, { workspaces, sessions }) =>
+    (await sessions.existing(await workspaces.find(input))?.cancel()) ?? { cancelled: false, definitionsLost: false },
+})
+
+const reset = defineOperation({
+  name: "session-reset",
+  summary: "Clear the session's definitions, and load the projects as they are now.",
+  input: place,
+  output: standing,
+  run: (input, call) => withSession(input, call, (session) => session.reset(input.directory, call.signal)),
+})
+
+const complete = defineOperation({
+  name: "complete",
+  summary: "The names in the session that can end a dotted name, such as map and mapi for List.map.",
+  input: place.extend({ name: z.string().max(1000) }),
+  output: z.object({ names: z.array(z.string()) }),
+  run: async (input, { workspaces, sessions }) => ({
+    names: (await sessions.existing(await workspaces.find(input))?.complete(input.name)) ?? [],
+  }),
+})
+
+const isTerminated = defineOperation({
+  name: "is-terminated",
+  summary: "Whether code ends in a ;; that is not inside a string or a comment, and so is ready to evaluate.",
+  input: place.extend({ code }),
+  output: z.object({ terminated: z.boolean() }),
+  run: (input, call) =>
+    withSession(input, call, async (session) => ({
+      terminated: await session.isTerminated(input.code, input.directory),
+    })),
+})
+
+export const sessionOperations = [evaluate, cancel, reset, complete, isTerminated] as const
+
+async function withSession<T>(where: Place, call: Call, work: (session: Session) => Promise<T>): Promise<T> {
+  const workspace = await call.workspaces.find(where)
+  const session = call.sessions.of(workspace)
+  const unsubscribe = session.progress.on((message) => call.send({ type: "progress", message }))
+  try {
+    return await (workspace ? withProgress(workspace, call, () => work(session)) : work(session))
+  } finally {
+    unsubscribe()
+  }
+}

@@ -1,0 +1,60 @@
+module Fslive.Repl.Server
+
+open System
+open System.IO
+open System.Runtime.ExceptionServices
+open System.Text
+open Fslive.Channel
+open Fslive.Repl.Messages
+
+let serve () : unit =
+    let channel = DaemonChannel.Connect()
+    let output, errors = Console.OpenStandardOutput(), Console.OpenStandardError()
+    Console.SetOut(new StreamWriter(output, UTF8Encoding false, leaveOpen = true, AutoFlush = true))
+    Console.SetError(new StreamWriter(errors, UTF8Encoding false, leaveOpen = true, AutoFlush = true))
+
+    // A failure on some other thread need not cost the user's definitions.
+    ExceptionHandling.SetUnhandledExceptionHandler(fun error ->
+        Console.Error.WriteLine $"Unhandled exception on a background thread: {error}"
+        true)
+
+    let started: (Session * byte[]) option ref = ref None
+
+    let withSession (work: Session -> byte[] -> 'T) : 'T =
+        match started.Value with
+        | Some(session, endMark) -> lock session (fun () -> work session endMark)
+        | None -> invalidOp "The session has not been started."
+
+    channel.Handle(
+        Protocol.Start,
+        fun start _ ->
+            let session = Session start
+            // The user's code looks for its files beside its own assemblies.
+            AppContext.SetData("APP_CONTEXT_BASE_DIRECTORY", start.BaseDirectory + string Path.DirectorySeparatorChar)
+            started.Value <- Some(session, Encoding.UTF8.GetBytes start.EndMark)
+            Nothing()
+    )
+
+    channel.Handle(
+        Protocol.Evaluate,
+        fun request token ->
+            withSession (fun session endMark ->
+                try
+                    session.Evaluate(request.Piece, request.File, token)
+                finally
+                    output.Write(ReadOnlySpan endMark)
+                    errors.Write(ReadOnlySpan endMark))
+    )
+
+    channel.Handle(
+        Protocol.Declarations,
+        fun request _ -> withSession (fun session _ -> { Declarations = session.Declarations request.Assemblies })
+    )
+
+    channel.Handle(
+        Protocol.Complete,
+        fun request _ -> withSession (fun session _ -> { Names = session.Complete request.Name })
+    )
+
+    channel.Handle(Protocol.Split, fun request _ -> Pieces.split request.Code)
+    channel.Serve Protocol.Version

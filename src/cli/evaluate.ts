@@ -1,0 +1,25 @@
+import type { Place, Update } from "../operations/define.ts"
+import type { OutputOf } from "../operations/index.ts"
+import { call } from "./client.ts"
+import { printable, printProgress } from "./print.ts"
+
+export type Answer = OutputOf<"eval">
+
+/** Evaluates code, and prints its output and each piece's result as they come. */
+export async function evaluateAloud(place: Place, code: string, signal?: AbortSignal): Promise<Answer> {
+  const held = { stdout: "", stderr: "" }
+  const onUpdate = (update: Update): void => {
+    if (update.type === "progress") printProgress(update.message)
+    if (update.type !== "output") return
+    const text = held[update.stream] + update.text
+    // A carriage return is harmless only if a line feed follows, which may be in the next update.
+    held[update.stream] = text.endsWith("\r") ? "\r" : ""
+    process[update.stream].write(printable(text.slice(0, text.length - held[update.stream].length)))
+  }
+  return call("eval", { ...place, code, transcript: true }, { onUpdate, signal })
+}
+
+export function exitCodeOf({ ok, interruption }: Answer): number {
+  if (interruption) return 3
+  return ok ? 0 : 1
+}

@@ -1,0 +1,71 @@
+import { join } from "node:path"
+import type { Piece } from "../protocol/repl.ts"
+import { readEcho } from "./echo.ts"
+import type { Interruption, PieceResult } from "./evaluation.ts"
+import { BoundedText } from "./output.ts"
+import type { OutputListener, PieceEnd, Worker } from "./worker.ts"
+
+export type Submission = {
+  readonly code: string
+  /** Where the caller is. */
+  readonly directory: string
+  readonly onOutput: OutputListener
+  readonly onResult: (result: PieceResult) => void
+}
+
+export type Submitted = { readonly results: PieceResult[]; readonly interruption: Interruption | null }
+
+export const cancelled: Interruption = {
+  cause: "cancelled",
+  definitionsLost: false,
+  message: "The evaluation was cancelled. Earlier definitions are kept.",
+}
+
+const keptPerStream = 500_000
+const keptPerSubmission = 2_000_000
+
+/** Evaluates each piece in turn. A piece that fails does not stop the rest; a cancellation or a crash does. */
+export async function submit(worker: Worker, submission: Submission, signal: AbortSignal): Promise<Submitted> {
+  const { pieces } = await worker.split(submission.code.replace(/^\uFEFF/, ""))
+  const results: PieceResult[] = []
+  let room = keptPerSubmission
+  for (const piece of pieces) {
+    if (signal.aborted) return { results, interruption: cancelled }
+    const { end, result } = await evaluatePiece(worker, piece, submission, Math.min(room, keptPerStream), signal)
+    room -= result.stdout.length + result.stderr.length
+    results.push(result)
+    submission.onResult(result)
+    if (end.state === "cancelled") return { results, interruption: cancelled }
+    if (end.state === "ended") return { results, interruption: lossOf(end) }
+  }
+  return { results, interruption: null }
+}
+
+async function evaluatePiece(
+  worker: Worker,
+  piece: Piece,
+  { directory, onOutput }: Submission,
+  limit: number,
+  signal: AbortSignal,
+): Promise<{ end: PieceEnd; result: PieceResult }> {
+  const kept = { stdout: new BoundedText(limit), stderr: new BoundedText(limit) }
+  const keep: OutputListener = (stream, text) => (kept[stream].add(text), onOutput(stream, text))
+  const end = await worker.evaluate(piece, join(directory, "stdin"), keep, signal)
+  const { echo = "", values = [], diagnostics = [], thrown = null } = end.state === "ended" ? {} : end
+  const output = { stdout: kept.stdout.text, stderr: kept.stderr.text }
+  return {
+    end,
+    result: { ok: end.state === "succeeded", ...output, diagnostics, ...readEcho(echo, values), exception: thrown },
+  }
+}
+
+export function lossOf({ killed, cause }: { killed: boolean; cause: string }): Interruption {
+  const event = killed
+    ? "The evaluation did not stop when cancelled, so the session's worker was ended."
+    : `The session's worker ended with ${cause}.`
+  return {
+    cause: killed ? "cancelled" : "crashed",
+    definitionsLost: true,
+    message: `${event} Its definitions are lost, and the next evaluation gets a fresh one.`,
+  }
+}
