@@ -1,9 +1,8 @@
 #!/usr/bin/env node
-try {
-  await import("../dist/cli.js")
-} catch (error) {
-  if (error.code !== "ERR_MODULE_NOT_FOUND") throw error
-  // An install from git that skipped its scripts has the sources but no bundle.
-  const { buildOnFirstRun } = await import("../scripts/bundle.js")
-  if (await buildOnFirstRun()) await import("../dist/cli.js?bundled")
-}
+// CommonJS, like the bundle: Node's loader of ES modules would add about 15 ms to every command.
+const bundle = `${__dirname}/../dist/cli.cjs`
+
+if (require("node:fs").existsSync(bundle)) require(bundle)
+// An install from git that skipped its scripts has the sources but no bundle.
+else
+  void import("../scripts/bundle.js").then(async ({ buildOnFirstRun }) => (await buildOnFirstRun()) && require(bundle))

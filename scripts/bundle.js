@@ -1,49 +1,52 @@
 // Plain JavaScript, because it also runs in an installed package, where there is no TypeScript loader.
 import { createHash } from "node:crypto"
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
-import { basename, join, relative } from "node:path"
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs"
+import { join, relative } from "node:path"
 import { fileURLToPath } from "node:url"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const dist = join(root, "dist")
 
-/** Writes dist/cli.js, the chunks it loads on demand, and dist/daemon.js, unless they are up to date. */
-export async function bundle() {
-  const build = fingerprint()
-  const stamp = join(dist, "build.txt")
-  if (existsSync(join(dist, "cli.js")) && existsSync(stamp) && readFileSync(stamp, "utf8") === build) return
-  const esbuild = await import("esbuild")
-  const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
-  const shared = {
-    absWorkingDir: root,
-    outdir: dist,
-    bundle: true,
-    platform: "node",
-    target: "node20",
+const targets = {
+  "daemon.js": {
+    entryPoints: ["src/daemon/main.ts"],
     format: "esm",
-    write: false,
-    logLevel: "warning",
-    define: { bundledAs: JSON.stringify({ version, build }) },
     banner: {
       js: 'import { createRequire as requireAt } from "node:module"\nconst require = requireAt(import.meta.url)',
     },
+  },
+  "cli.cjs": {
+    entryPoints: ["src/cli/main.ts"],
+    format: "cjs",
+    define: { "import.meta.url": "bundleUrl" },
+    banner: { js: '"use strict"\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href' },
+  },
+}
+
+/** Writes the daemon and the command line to dist/, unless they are up to date. */
+export async function bundle() {
+  const build = fingerprint()
+  const isComplete = [...Object.keys(targets), "build.txt"].every((name) => existsSync(join(dist, name)))
+  if (isComplete && readFileSync(join(dist, "build.txt"), "utf8") === build) return
+  const esbuild = await import("esbuild")
+  const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
+  const bundleOf = async (name) => {
+    const { outputFiles } = await esbuild.build({
+      ...targets[name],
+      define: { ...targets[name].define, bundledAs: JSON.stringify({ version, build }) },
+      absWorkingDir: root,
+      bundle: true,
+      platform: "node",
+      target: "node20",
+      write: false,
+    })
+    return outputFiles[0].contents
   }
-  const results = await Promise.all([
-    esbuild.build({ ...shared, entryPoints: { daemon: "src/daemon/main.ts" } }),
-    esbuild.build({ ...shared, entryPoints: { cli: "src/cli/main.ts" }, splitting: true }),
-  ])
-  const outputs = results.flatMap(({ outputFiles }) => outputFiles)
-  const isEntry = ({ path }) => Number(basename(path) === "cli.js")
-  mkdirSync(dist, { recursive: true })
-  // cli.js comes last and whole, so a command that finds it finds the rest too.
-  for (const { path, contents } of outputs.toSorted((a, b) => isEntry(a) - isEntry(b))) {
-    writeFileSync(`${path}.${process.pid}`, contents)
-    renameSync(`${path}.${process.pid}`, path)
-  }
-  for (const name of readdirSync(dist))
-    if (name.endsWith(".js") && !outputs.some(({ path }) => basename(path) === name))
-      rmSync(join(dist, name), { force: true })
-  writeFileSync(stamp, build)
+  const [daemon, cli] = await Promise.all([bundleOf("daemon.js"), bundleOf("cli.cjs")])
+  // In this order, a command that finds its own bundle finds the daemon's too.
+  writeWhole("daemon.js", daemon)
+  writeWhole("cli.cjs", cli)
+  writeWhole("build.txt", build)
 }
 
 export async function buildOnFirstRun() {
@@ -74,4 +77,11 @@ function filesIn(folder) {
     .filter(({ name }) => name !== "bin" && name !== "obj")
     .toSorted((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((entry) => (entry.isDirectory() ? filesIn(join(folder, entry.name)) : [join(folder, entry.name)]))
+}
+
+function writeWhole(name, contents) {
+  const draft = join(dist, `${name}.${process.pid}`)
+  mkdirSync(dist, { recursive: true })
+  writeFileSync(draft, contents)
+  renameSync(draft, join(dist, name))
 }

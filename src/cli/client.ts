@@ -40,7 +40,8 @@ async function usableConnection(refusedBy: string | undefined): Promise<Connecti
       printProgress(`The running daemon was not started on port ${port}. Run fslive stop to apply it.`)
     return connection
   }
-  const { startInBackground, stopDaemon } = await import("./lifecycle.ts")
+  const { refuseIfUpdated, startInBackground, stopDaemon } = await import("./lifecycle.ts")
+  refuseIfUpdated()
   if (connection && !isThisBuild(connection.claim))
     printProgress(`Replacing the daemon of another build of fslive (${connection.claim.version})`)
   if (connection) await stopDaemon(connection)

@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process"
-import { closeSync, mkdirSync, openSync, readFileSync } from "node:fs"
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { pathToFileURL } from "node:url"
+import { thisBuild } from "../base/build.ts"
 import { FsliveError } from "../base/errors.ts"
 import { connectTo, logFile, type StartReport, unusableHome } from "../base/home.ts"
 import { homeDirectory, packageDirectory } from "../base/paths.ts"
@@ -14,6 +15,12 @@ const stopLimitMs = 10_000
 
 function daemonBundle(): string {
   return join(packageDirectory(), "dist", "daemon.js")
+}
+
+/** A command that has run since before an update must not replace the newer daemon, and cannot start its own. */
+export function refuseIfUpdated(): void {
+  if (!existsSync(daemonBundle()) || !readFileSync(daemonBundle()).includes(thisBuild.build))
+    throw new FsliveError("unavailable", "fslive was updated or removed while this command ran. Run it again.")
 }
 
 /** Returns once the home has a daemon: this one, or one that won the race. */
