@@ -46,8 +46,12 @@ function fail(error: unknown): void {
 }
 
 process.on("uncaughtException", fail)
-// A reader such as head has gone. Unless the verdict was known by then, there is none.
-process.stdout.on("error", () => process.exit(process.exitCode ?? 3))
+process.stdout.on("error", ({ code, message }: NodeJS.ErrnoException) => {
+  // A reader such as head has had enough. Unless the verdict was known by then, there is none.
+  if (code === "EPIPE") process.exit(process.exitCode ?? 3)
+  printProgress(`fslive: Cannot write the output: ${message}`)
+  process.exit(3)
+})
 process.stderr.on("error", () => {})
 process.on("SIGINT", () => {
   // A command that listens for Ctrl+C decides for itself what it means.

@@ -1,0 +1,42 @@
+import { join } from "node:path"
+import { expect, test } from "vitest"
+import { createCli, runProcess } from "../support/cli.ts"
+import { writeFiles } from "../support/folders.ts"
+import { projectFile, temporarySolution } from "../support/solution.ts"
+import { ask, open, startDaemon } from "./requests.ts"
+
+const cwd = temporarySolution({
+  "café noir/A.fsproj": projectFile({ sources: ["A.fs", "B.fs"] }),
+  "café noir/A.fs": "module A\nlet first (x: int option) = match x with Some x -> x\n",
+  "café noir/B.fs": "module B\nlet b = missing\n",
+})
+const cli = createCli({ cwd })
+
+test("check prints the lines that dotnet build prints, with progress on stderr", async () => {
+  const ours = await cli.run(["check"])
+  const stock = await runProcess("dotnet", ["build", "-tl:off", "-v:q"], { cwd })
+  const linesOf = (text: string) => new Set(text.match(/^\S.*: (error|warning) FS\d+: .{30}/gm))
+  expect(linesOf(ours.stdout).size).toBe(2)
+  expect(linesOf(ours.stdout)).toEqual(linesOf(stock.stdout))
+  expect(ours).toMatchObject({ code: 1, stdout: expect.stringMatching(/\n1 error, 1 warning\n$/) })
+  expect(ours.stderr).toMatch(/Restoring|Loading/)
+})
+
+test("a file's path starts at the caller's directory", async () => {
+  const { value } = await cli.json(["check", "A.fs"], { cwd: join(cwd, "café noir") })
+  expect(value.diagnostics).toMatchObject([{ code: "FS0025", file: join(cwd, "café noir/A.fs") }])
+})
+
+test("a fix reaches the event stream, the HTTP API, the command line and status", async () => {
+  const daemon = await startDaemon(cli)
+  let events = ""
+  ;(await open(daemon, "/events", { method: "GET" })).on("data", (chunk) => (events += chunk))
+  writeFiles(cwd, { "café noir/B.fs": "module B\nlet b = 1\n" })
+  await expect.poll(() => events).toMatch(/^data: \{"type":"generation".*"ok":true/m)
+  const { code, value } = await cli.json(["check"])
+  expect(code).toBe(0)
+  expect((await ask(daemon, "/api/check", { body: JSON.stringify({ directory: cwd }) })).value).toEqual(value)
+  expect((await cli.run(["status"])).stdout).toMatch(
+    /All\.slnx: generation \d+, compiles\n {2}A \(net10\.0\): compiled, \S+ route/,
+  )
+})
