@@ -1,0 +1,113 @@
+import { constants, existsSync } from "node:fs"
+import { copyFile, mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises"
+import { join } from "node:path"
+import { messageOf } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
+import { log, type Progress } from "../base/log.ts"
+import { cacheDirectory } from "../base/paths.ts"
+import { type Child, startChild } from "../processes/child.ts"
+import { ensureHost } from "../processes/host-build.ts"
+import { testHostProtocol } from "../protocol/test-host.ts"
+import type { Build } from "../workspace/generation.ts"
+import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
+import type { Workspace } from "../workspace/workspace.ts"
+import type { Engine } from "./runner-choice.ts"
+
+/** A host that is built for one project's engine. */
+export type HostProgram = { readonly engine: Engine; readonly path: string }
+
+/** A process in a run folder of its own, which has loaded none of the user's assemblies yet. */
+export type TestHost = {
+  readonly program: HostProgram
+  readonly child: Child<typeof testHostProtocol>
+  readonly folder: RunFolder
+  /** The start of what the runtime printed about a crash, if it has. */
+  crashReport(): string | undefined
+  dispose(): Promise<void>
+}
+
+const hostFile = "Fslive.TestHost.dll"
+const crashHeading = /^(Stack overflow\.|Unhandled exception\.|Process terminated\.|Fatal error\.|Out of memory\.)/m
+const keptReportLength = 3000
+
+/** A run is short and mostly spent in the JIT compiler, which these spare work. None changes what code does. */
+const runtimeSettings: Readonly<Record<string, string>> = {
+  DOTNET_TieredPGO: "0",
+  DOTNET_gcConcurrent: "0",
+  DOTNET_GCgen0size: "4000000",
+  // Apple silicon insists on it.
+  ...(process.platform === "darwin" ? {} : { DOTNET_EnableWriteXorExecute: "0" }),
+}
+
+export async function buildHostProgram(engine: Engine, build: Build, progress: Progress): Promise<HostProgram> {
+  const folder = await engineFolder(engine, build.layout.directory)
+  const properties = {
+    HostFramework: build.project.framework.replace(/-.*/, ""),
+    Engine: engine.name,
+    EngineFolder: folder.replace(/[%;,$@'"]/g, (special) => `%${special.charCodeAt(0).toString(16)}`),
+  }
+  const recipe = { host: testHostProtocol.host, sdk: build.generation.solution.sdk, properties }
+  const built = await ensureHost(recipe, () => progress(`Building the test host for ${engine.title} (first use only)`))
+  return { engine, path: join(built, hostFile) }
+}
+
+export async function startTestHost(workspace: Workspace, build: Build, program: HostProgram): Promise<TestHost> {
+  const folder = await createRunFolder(workspace, build)
+  const inFolder = (name: string): string => join(folder.directory, name)
+  const { assemblyName, directory } = build.project
+  const settings = Object.entries(runtimeSettings).filter(([name]) => !(name in process.env))
+  let errors = ""
+  try {
+    // The folder of the main assembly becomes AppContext.BaseDirectory.
+    await copyFile(program.path, inFolder(hostFile), constants.COPYFILE_FICLONE)
+    const child = await startChild(testHostProtocol, {
+      command: build.generation.solution.sdk.dotnet,
+      args: [
+        "exec",
+        "--runtimeconfig",
+        inFolder(`${assemblyName}.runtimeconfig.json`),
+        "--depsfile",
+        inFolder(`${assemblyName}.deps.json`),
+        inFolder(hostFile),
+        program.engine.name,
+        ...settings.map(([name]) => name),
+      ],
+      cwd: program.engine.throughMain ? directory : folder.directory,
+      env: Object.fromEntries(settings),
+      onOutput: (text, stream) => void (stream === "stderr" && (errors = keepCrashReport(errors + text))),
+    })
+    const dispose = async (): Promise<void> => {
+      await child.stop()
+      await folder.remove().catch((error: unknown) => log(`${folder.directory} stays: ${messageOf(error)}`))
+    }
+    const crashReport = (): string | undefined => (crashHeading.test(errors) ? errors.trim() : undefined)
+    return { program, child, folder, crashReport, dispose }
+  } catch (error) {
+    await folder.remove()
+    throw error
+  }
+}
+
+function keepCrashReport(errors: string): string {
+  const start = errors.search(crashHeading)
+  return start < 0 ? errors.slice(-100) : errors.slice(start, start + keptReportLength)
+}
+
+/** The framework's assemblies at a path named by their content, so that projects with the same ones share a host. */
+async function engineFolder({ assemblies }: Engine, layout: string): Promise<string> {
+  const files = await Promise.all(assemblies.map(async (name) => [name, await readFile(join(layout, name))] as const))
+  const parent = join(cacheDirectory(), "test-engines")
+  const folder = join(parent, hashOf(...files.flat()))
+  if (existsSync(folder)) return folder
+  await mkdir(parent, { recursive: true })
+  const draft = await mkdtemp(`${folder}.copying-`)
+  try {
+    for (const [name, content] of files) await writeFile(join(draft, name), content)
+    await rename(draft, folder)
+  } catch (error) {
+    await rm(draft, { recursive: true, force: true })
+    // Another project or daemon may have been first.
+    if (!existsSync(folder)) throw error
+  }
+  return folder
+}
