@@ -8,7 +8,7 @@ import { isProjectFile } from "./solution-file.ts"
 export type Loaded = {
   readonly description: Description
   readonly isRoot: boolean
-  /** Direct or not. */
+  /** Direct or not, each for one framework. */
   readonly references: readonly Description[]
   readonly diagnostics: readonly Diagnostic[]
 }
@@ -58,11 +58,9 @@ export function resolveGraph(
       outcomes.set(id, "nothing to compile")
       return "nothing to compile"
     }
-    const references = direct.flatMap(({ outcome }) =>
-      typeof outcome === "string" ? [] : [...outcome.references, outcome.description],
-    )
+    const references = closureOf(direct.flatMap(({ outcome }) => (typeof outcome === "string" ? [] : outcome)))
     const isRoot = roots.includes(path) && sameName(chosen(path), framework)
-    const outcome = { description, isRoot, references: [...new Set(references)], diagnostics }
+    const outcome = { description, isRoot, references, diagnostics }
     outcomes.set(id, outcome)
     loaded.push(outcome)
     return outcome
@@ -85,6 +83,12 @@ export function resolveGraph(
   // An error in a project that was never reached, such as a reference with broken XML, explains its dependents.
   const errors = said.map(({ diagnostic }) => diagnostic).filter(({ severity }) => severity === "error")
   return { loaded, diagnostics: distinct([...errors, ...problems]) }
+}
+
+/** A project can be reached for two frameworks. An output folder holds the one that was asked for directly. */
+function closureOf(direct: readonly Loaded[]): Description[] {
+  const all = [...direct.flatMap(({ references }) => references), ...direct.map(({ description }) => description)]
+  return [...new Map(all.map((description) => [description.path, description])).values()]
 }
 
 /** The diagnostics that `dotnet build` would print too, each with the project it is about. */

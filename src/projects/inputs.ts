@@ -118,7 +118,9 @@ function filesNamedBy(record: MsBuildRecord, isUsers: IsUsers): string[] {
     if (record.file !== "") return [resolve(record.file)]
     if (!isUsers(record.importer)) return []
     const evaluated = record.whySkipped.split(" was evaluated as ")[1] ?? ""
-    return Array.from(evaluated.matchAll(/exists\s*\(\s*'([^']+)'/gi), ([, path = ""]) => beside(record.importer, path))
+    return Array.from(evaluated.matchAll(/exists\s*\(\s*'(.+?)'\s*\)/gi), ([, path = ""]) =>
+      beside(record.importer, path),
+    )
   }
   if (record.kind !== "diagnostic" || record.severity !== "error" || record.file === "") return []
   const file = beside(record.project || record.file, record.file)

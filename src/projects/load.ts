@@ -78,12 +78,17 @@ async function describe(
   const targets = escapeForMsBuild(join(extension, "Load.targets"))
   await writeFile(traversal, `<Project><ItemGroup>\n${items}\n</ItemGroup><Import Project="${targets}" /></Project>`)
   const nodes = Math.min(availableParallelism(), Math.ceil(roots.length / projectsPerNode))
-  const args = [traversal, "-restore", "-t:Describe", `-m:${nodes}`]
   const properties = {
     BuildProjectReferences: "false",
     FsliveFrameworks: usableFrameworks(sdk, target.framework).join(";"),
   }
-  const { records } = await runMsBuild({ step: "load", target, sdk, args, outputDirectory, properties }, tools)
+  const run = async (...switches: string[]): Promise<MsBuildRecord[]> => {
+    const args = [traversal, "-t:Describe", `-m:${nodes}`, ...switches]
+    return (await runMsBuild({ step: "load", target, sdk, args, outputDirectory, properties }, tools)).records
+  }
+  const first = await run("-restore")
+  // MSBuild goes no further than a restore that logged an error, however many projects it did restore.
+  const records = listsNamed(first, "describing").length > 0 ? first : [...first, ...(await run())]
   await rm(unfinished, { force: true })
   return records
 }
@@ -110,6 +115,7 @@ function toProject(
   const isExecutable = /exe$/i.test(description.property("OutputType"))
   const assemblies = description.list("assemblies")
   const usesExpecto = assemblies.some((assembly) => basename(assembly) === "Expecto.dll")
+  const runSettings = description.property("VSTestSetting") || description.property("RunSettingsFilePath")
   const isRuledOut = description.property("IsTestProject").toLowerCase() === "false"
   return {
     id,
@@ -122,6 +128,7 @@ function toProject(
     isExecutable,
     isTestProject:
       isSet("IsTestProject") || isSet("IsTestingPlatformApplication") || (isExecutable && usesExpecto && !isRuledOut),
+    runSettingsFile: runSettings ? description.resolve(runSettings) : undefined,
     isRoot,
     compilerArguments: isFSharp ? description.list("arguments") : [],
     sourceFiles: description.list("sources"),

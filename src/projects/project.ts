@@ -24,6 +24,8 @@ export type Project = {
   readonly isExecutable: boolean
   /** Whether `dotnet test` would run it, or it is an Expecto program. */
   readonly isTestProject: boolean
+  /** The .runsettings file that `dotnet test` would use. */
+  readonly runSettingsFile: string | undefined
   /** False when it is loaded only because another project needs it for this framework. */
   readonly isRoot: boolean
   /** F# only: exactly what MSBuild passes to the compiler. Paths in it may be relative to `directory`. */

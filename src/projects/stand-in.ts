@@ -27,14 +27,14 @@ export type Built = {
 /** Runs a project's Build target, with images in place of the compilers' output. */
 export async function buildWithStandIns(build: StandInBuild, tools: Tools): Promise<Built> {
   const { step, solution, project, images, outputDirectory } = build
-  const items = images.flatMap((image) =>
-    solution.projects
-      .filter(({ id }) => id === image.project)
-      .map(({ path, framework }) => {
-        const [file, owner] = [image.path, path].map(escapeForMsBuild)
-        return `<FsliveImage Include="${file}" Project="${owner}" Framework="${framework}" />`
-      }),
-  )
+  const pathOf = (id: string): string | undefined => solution.projects.find((loaded) => loaded.id === id)?.path
+  const items = solution.projects.flatMap(({ id, path, framework }) => {
+    // A reference may want a project for another framework than we do. That copy never reaches our output.
+    const image = images.find((given) => given.project === id) ?? images.find((given) => pathOf(given.project) === path)
+    if (!image) return []
+    const [file, owner] = [image.path, path].map(escapeForMsBuild)
+    return `<FsliveImage Include="${file}" Project="${owner}" Framework="${framework}" />`
+  })
   const request = join(outputDirectory, "images.props")
   await mkdir(outputDirectory, { recursive: true })
   await writeFile(request, `<Project><ItemGroup>\n${items.join("\n")}\n</ItemGroup></Project>`)
