@@ -17,5 +17,8 @@ export function commandFirst(program: Command, args: readonly string[]): string[
   if (start >= args.length) return [defaultCommand, ...args]
   const command = program.commands.find((candidate) => candidate.name() === args[start])
   const end = start + (command?.commands.some((candidate) => candidate.name() === args[start + 1]) ? 2 : 1)
-  return [...args.slice(start, end), ...args.slice(0, start), ...args.slice(end)]
+  const ordered = [...args.slice(start, end), ...args.slice(0, start), ...args.slice(end)]
+  // Code such as "-1 + 2" starts like an option, but no option starts like that.
+  const code = ordered.findIndex((arg, index) => /^-[\d( ]/.test(arg) && !takesValue(ordered[index - 1] ?? ""))
+  return code < 0 || ordered.includes("--") ? ordered : [...ordered.toSpliced(code, 1), "--", ordered[code] ?? ""]
 }

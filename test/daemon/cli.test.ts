@@ -41,6 +41,8 @@ test.each([
   ["--sln check", "watch --sln check"],
   ["--sln a.sln --json check A.fs", "check --sln a.sln --json A.fs"],
   ["--json session reset", "session reset --json"],
+  ["eval -1+2 --json", "eval --json -- -1+2"],
+  ["check --sln -1.sln", "check --sln -1.sln"],
   ["--json --help", "--help"],
 ])("fslive %s means fslive %s", (given, meant) => {
   const program = new Command()
