@@ -6,19 +6,21 @@ open FSharp.Compiler.Diagnostics
 open Fslive.Repl.Messages
 
 let diagnosticOf (diagnostic: FSharpDiagnostic) : Diagnostic =
-    { File = diagnostic.FileName
-      Line = diagnostic.StartLine
-      Column = diagnostic.StartColumn + 1
-      EndLine = diagnostic.EndLine
-      EndColumn = diagnostic.EndColumn + 1
-      Severity =
-        match diagnostic.Severity with
-        | FSharpDiagnosticSeverity.Error -> "error"
-        | FSharpDiagnosticSeverity.Warning -> "warning"
-        | _ -> "info"
-      Code = diagnostic.ErrorNumberText
-      Message = diagnostic.Message
-      Source = "compiler" }
+    {
+        File = diagnostic.FileName
+        Line = diagnostic.StartLine
+        Column = diagnostic.StartColumn + 1
+        EndLine = diagnostic.EndLine
+        EndColumn = diagnostic.EndColumn + 1
+        Severity =
+            match diagnostic.Severity with
+            | FSharpDiagnosticSeverity.Error -> "error"
+            | FSharpDiagnosticSeverity.Warning -> "warning"
+            | _ -> "info"
+        Code = diagnostic.ErrorNumberText
+        Message = diagnostic.Message
+        Source = "compiler"
+    }
 
 /// The members of an exception are the user's code too.
 let private read (property: unit -> string) : string =
@@ -31,7 +33,9 @@ let private read (property: unit -> string) : string =
 let private framesOf (error: exn) : string list =
     (read (fun () -> error.StackTrace)).Split([| '\r'; '\n' |], StringSplitOptions.RemoveEmptyEntries)
     |> Seq.rev
-    |> Seq.skipWhile (fun frame -> frame.Contains " System.Reflection." || frame.Contains " System.RuntimeMethodHandle.")
+    |> Seq.skipWhile (fun frame ->
+        frame.Contains " System.Reflection."
+        || frame.Contains " System.RuntimeMethodHandle.")
     |> Seq.rev
     |> List.ofSeq
 
@@ -40,14 +44,22 @@ let private deepestCause = 10
 let thrownOf (error: exn) : Thrown =
     let causes =
         error.InnerException
-        |> Seq.unfold (fun cause -> if isNull cause then None else Some(cause, cause.InnerException))
+        |> Seq.unfold (fun cause ->
+            if isNull cause then
+                None
+            else
+                Some(cause, cause.InnerException))
         |> Seq.truncate deepestCause
 
-    { Type = error.GetType().FullName
-      Message = read (fun () -> error.Message)
-      StackTrace =
-        [ yield! framesOf error
-          for cause in causes do
-              $"Caused by {cause.GetType().FullName}: {read (fun () -> cause.Message)}"
-              yield! framesOf cause ]
-        |> String.concat "\n" }
+    {
+        Type = error.GetType().FullName
+        Message = read (fun () -> error.Message)
+        StackTrace =
+            [
+                yield! framesOf error
+                for cause in causes do
+                    $"Caused by {cause.GetType().FullName}: {read (fun () -> cause.Message)}"
+                    yield! framesOf cause
+            ]
+            |> String.concat "\n"
+    }

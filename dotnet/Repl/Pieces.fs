@@ -10,14 +10,21 @@ open FSharp.Compiler.Text
 open FSharp.Compiler.Tokenization
 open Fslive.Repl.Messages
 
-let private conditional = Regex(@"^[ \t]*#(if|elif|else|endif)\b", RegexOptions.Multiline)
-let private warningDirective = Regex(@"^[ \t]*#(nowarn|warnon)\b", RegexOptions.Multiline)
-let private lineDirective = Regex(@"^[ \t]*#(line)?[ \t]*\d", RegexOptions.Multiline)
+let private conditional =
+    Regex(@"^[ \t]*#(if|elif|else|endif)\b", RegexOptions.Multiline)
+
+let private warningDirective =
+    Regex(@"^[ \t]*#(nowarn|warnon)\b", RegexOptions.Multiline)
+
+let private lineDirective =
+    Regex(@"^[ \t]*#(line)?[ \t]*\d", RegexOptions.Multiline)
 
 let private tokensOf (code: string) : ResizeArray<FSharpToken> =
     let tokens = ResizeArray()
     // Some versions of the lexer obey #line, and would then report positions that are not in this text.
-    let text = SourceText.ofString (lineDirective.Replace(code, fun found -> String(' ', found.Length)))
+    let text =
+        SourceText.ofString (lineDirective.Replace(code, fun found -> String(' ', found.Length)))
+
     let flags = FSharpLexerFlags.Compiling ||| FSharpLexerFlags.SkipTrivia
 
     try
@@ -41,7 +48,10 @@ let split (code: string) : SplitResult =
         |]
 
     let offsetOf (position: pos) =
-        min text.Length (lineStarts[Math.Clamp(position.Line - 1, 0, lineStarts.Length - 1)] + position.Column)
+        min
+            text.Length
+            (lineStarts[Math.Clamp(position.Line - 1, 0, lineStarts.Length - 1)]
+             + position.Column)
 
     let pieceOf (source: char[]) (start: int) (finish: int) =
         let found = Array.BinarySearch(lineStarts, start)
@@ -65,11 +75,16 @@ let split (code: string) : SplitResult =
         let trivia = text.Substring(previousEnd, first - previousEnd)
 
         if conditional.IsMatch trivia then
-            // An #if may span several pieces, so they get the branch that is taken and no directives.
-            for index in previousEnd .. first - 1 do
-                if not (Char.IsWhiteSpace taken[index]) then
-                    taken[index] <- ' '
-        elif warningDirective.IsMatch trivia then
+            // An #if may span several pieces, so they get the branch that is taken and no conditions.
+            let blanked (line: string) =
+                if warningDirective.IsMatch line then
+                    line
+                else
+                    String(' ', line.Length)
+
+            (trivia.Split '\n' |> Array.map blanked |> String.concat "\n").CopyTo(0, taken, previousEnd, trivia.Length)
+
+        if warningDirective.IsMatch trivia then
             hasCode <- true
 
         previousEnd <- max first (offsetOf token.Range.End)

@@ -9,7 +9,8 @@ open FSharp.Reflection
 
 module private Values =
     let private isInstanceOf (definition: Type) (value: obj) =
-        value.GetType().IsGenericType && value.GetType().GetGenericTypeDefinition() = definition
+        value.GetType().IsGenericType
+        && value.GetType().GetGenericTypeDefinition() = definition
 
     let private isFalse (property: string) (value: obj) =
         not (value.GetType().GetProperty(property).GetValue value :?> bool)
@@ -49,38 +50,48 @@ type Printer(settings: FsiEvaluationSessionHostConfig, limitMs: int, longestStri
 
     let values = ResizeArray<string>()
     let formatting = new ThreadLocal<bool>()
-    let mutable runner = Runner "fslive printer"
+    let mutable runner = Runner("fslive printer", None)
     let mutable isDeclaration = false
     let mutable patienceMs = limitMs
 
     let isBrief () = formatting.Value && isDeclaration
 
     let inner (value: obj) : string =
+        Runner.SafePoint()
+
         match value with
-        | :? string as text -> Values.quoted (if isBrief () then settings.PrintWidth - 4 else longestString) text
+        | :? string as text ->
+            Values.quoted
+                (if isBrief () then
+                     settings.PrintWidth - 4
+                 else
+                     longestString)
+                text
         | _ -> Values.unfinished value
 
     let formatInTime (value: obj) : string =
-        let current = runner
         let culture = Globalization.CultureInfo.CurrentCulture
 
         let result =
-            current.Start(fun () ->
+            runner.Start(fun () ->
                 formatting.Value <- true
                 Globalization.CultureInfo.CurrentCulture <- culture
 
                 let hasPrinter =
                     settings.AddedPrinters
-                    |> List.exists (fun (Choice1Of2(target, _) | Choice2Of2(target, _)) -> target.IsInstanceOfType value)
+                    |> List.exists (fun (Choice1Of2(target, _) | Choice2Of2(target, _)) ->
+                        target.IsInstanceOfType value)
 
-                if isDeclaration && not (hasPrinter || Values.isInformative value) then "" else format value)
+                if isDeclaration && not (hasPrinter || Values.isInformative value) then
+                    ""
+                else
+                    format value)
 
         try
-            current.Finished.WaitOne patienceMs |> ignore
+            runner.Finished.WaitOne patienceMs |> ignore
         finally
             if (result ()).IsNone then
-                runner <- Runner "fslive printer"
-                Thread(ThreadStart current.Retire, IsBackground = true).Start()
+                runner <- runner.Abandon()
 
         match result () with
         | Some(Ok text) -> text
@@ -95,7 +106,14 @@ type Printer(settings: FsiEvaluationSessionHostConfig, limitMs: int, longestStri
         isDeclaration <- false
         values.Add text
         // As wide as the value, so that F# Interactive breaks the line where it would have.
-        let width = if text.Contains '\n' then settings.PrintWidth else min text.Length settings.PrintWidth
+        let isBlock = text.Contains '\n' && not (value :? string)
+
+        let width =
+            if isBlock then
+                settings.PrintWidth
+            else
+                min text.Length settings.PrintWidth
+
         $"\u0001{values.Count - 1}".PadRight(max 0 (width - 1), '\u0002') + "\u0003"
 
     /// Has the runtime compile the formatting code.
@@ -132,7 +150,10 @@ type Printer(settings: FsiEvaluationSessionHostConfig, limitMs: int, longestStri
     override _.FormatProvider = settings.FormatProvider
     override _.FloatingPointFormat = settings.FloatingPointFormat
     override _.UseFsiAuxLib = settings.UseFsiAuxLib
-    override _.ReportUserCommandLineArgs arguments = settings.ReportUserCommandLineArgs arguments
+
+    override _.ReportUserCommandLineArgs arguments =
+        settings.ReportUserCommandLineArgs arguments
+
     override _.GetOptionalConsoleReadLine _ = None
     override _.StartServer _ = ()
     override _.EventLoopRun() = false

@@ -10,7 +10,12 @@ open System.Runtime.Loader
 type private ToolContext(folders: string list) =
     inherit AssemblyLoadContext("fslive")
 
-    let own = [ "Fslive.Channel"; "FSharp.Compiler.Service"; "FSharp.DependencyManager.Nuget" ]
+    let own =
+        [
+            "Fslive.Channel"
+            "FSharp.Compiler.Service"
+            "FSharp.DependencyManager.Nuget"
+        ]
 
     override this.Load(name: AssemblyName) : Assembly =
         folders

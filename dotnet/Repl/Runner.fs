@@ -7,36 +7,65 @@ open System
 open System.Runtime
 open System.Threading
 
-/// A thread that runs one piece of work at a time, and can be stopped in a loop or a wait.
-/// It is the same thread each time, so that a culture or thread-local value that the user sets stays set.
-type Runner(name: string) =
+/// A thread that runs one piece of work at a time, until it is stopped. It is the same thread each time, so that a
+/// culture or thread-local value that the user sets stays set. It is never used again after a stop, because on Unix an
+/// abort leaves blocked the signal by which the next abort, or a garbage collection, would reach it.
+///
+/// An abort is safe while the thread waits, or loops without making calls. Otherwise, on Unix, the runtime may raise it
+/// as a method returns, where it has no handler and ends the process. So the thread is first steered into a wait.
+type Runner(name: string, inherited: ExecutionContext option) =
+    static let wantsPause = new ThreadLocal<bool ref>(fun () -> ref false)
+
+    let pause = ref false
     let posted = new AutoResetEvent(false)
     let finished = new ManualResetEvent(true)
+    let abort = new CancellationTokenSource()
     let mutable job: unit -> unit = ignore
-    let mutable abort = new CancellationTokenSource()
-    let mutable retired = false
+    let mutable context = inherited
 
     let serve () =
-        while not retired do
+        wantsPause.Value <- pause
+        inherited |> Option.iter ExecutionContext.Restore
+
+        try
             try
-                posted.WaitOne() |> ignore
-
-                try
-                    // An interrupt that came too late for the last job must not reach this one.
-                    Thread.Sleep 0
-                with :? ThreadInterruptedException ->
-                    ()
-
-                try
+                while posted.WaitOne() do
                     ControlledExecution.Run(Action job, abort.Token)
-                finally
+                    context <- Option.ofObj (ExecutionContext.Capture())
                     finished.Set() |> ignore
             with
             | :? OperationCanceledException
             | :? ThreadInterruptedException -> ()
+        finally
+            finished.Set() |> ignore
 
     let thread = Thread(serve, 16 <<< 20, IsBackground = true, Name = name)
     do thread.UnsafeStart()
+
+    let stopOnceWaiting (patienceMs: int64) =
+        let clock = Diagnostics.Stopwatch.StartNew()
+
+        let isWaiting () =
+            thread.ThreadState.HasFlag ThreadState.WaitSleepJoin
+
+        pause.Value <- true
+
+        while not (isWaiting () || clock.ElapsedMilliseconds > patienceMs || finished.WaitOne 10) do
+            ()
+
+        // What runs while the stack unwinds may print freely.
+        pause.Value <- false
+        // Cancel returns only when the thread has left the work.
+        Thread(ThreadStart abort.Cancel, IsBackground = true).Start()
+
+        while not (thread.Join 30) do
+            // An abort does not wake a waiting thread.
+            thread.Interrupt()
+
+    /// A place where a runner that is being stopped waits for its abort. Any other thread goes straight on.
+    static member SafePoint() : unit =
+        if wantsPause.Value.Value then
+            Thread.Sleep Timeout.Infinite
 
     member _.Finished: WaitHandle = finished
 
@@ -52,22 +81,16 @@ type Runner(name: string) =
                 | :? ThreadAbortException -> ()
                 | error -> result.Value <- Some(Error error)
 
-        abort <- new CancellationTokenSource()
         finished.Reset() |> ignore
         posted.Set() |> ignore
         fun () -> result.Value
 
-    /// Returns once the work has stopped, which is never if it is in native code or a `finally` block.
-    member _.Stop() : unit =
-        // Cancel returns only when the thread has left the work.
-        Thread(ThreadStart abort.Cancel, IsBackground = true).Start()
+    /// Gives this runner's successor once the work has stopped, which is never in native code or a `finally` block.
+    member _.Stop() : Runner =
+        stopOnceWaiting 150L
+        Runner(name, context)
 
-        while not (finished.WaitOne 30) do
-            // An abort does not wake a waiting thread.
-            thread.Interrupt()
-
-    /// Stops the work and lets the thread end.
-    member this.Retire() : unit =
-        this.Stop()
-        retired <- true
-        thread.Interrupt()
+    /// Gives this runner's successor at once. The work is stopped if that ever becomes safe.
+    member _.Abandon() : Runner =
+        Thread((fun () -> stopOnceWaiting Int64.MaxValue), IsBackground = true).Start()
+        Runner(name, context)

@@ -7,11 +7,22 @@ open System.Text
 open Fslive.Channel
 open Fslive.Repl.Messages
 
+/// Makes every write a safe point, so a loop that prints can always be cancelled.
+type private PausingStream(inner: Stream) =
+    inherit MemoryStream()
+
+    override _.Write(bytes: ReadOnlySpan<byte>) : unit =
+        inner.Write bytes
+        Runner.SafePoint()
+
+let private writerOn (stream: Stream) : TextWriter =
+    new StreamWriter(new PausingStream(stream), UTF8Encoding false, leaveOpen = true, AutoFlush = true)
+
 let serve () : unit =
     let channel = DaemonChannel.Connect()
     let output, errors = Console.OpenStandardOutput(), Console.OpenStandardError()
-    Console.SetOut(new StreamWriter(output, UTF8Encoding false, leaveOpen = true, AutoFlush = true))
-    Console.SetError(new StreamWriter(errors, UTF8Encoding false, leaveOpen = true, AutoFlush = true))
+    Console.SetOut(writerOn output)
+    Console.SetError(writerOn errors)
 
     // A failure on some other thread need not cost the user's definitions.
     ExceptionHandling.SetUnhandledExceptionHandler(fun error ->
@@ -48,12 +59,20 @@ let serve () : unit =
 
     channel.Handle(
         Protocol.Declarations,
-        fun request _ -> withSession (fun session _ -> { Declarations = session.Declarations request.Assemblies })
+        fun request _ ->
+            withSession (fun session _ ->
+                {
+                    Declarations = session.Declarations request.Assemblies
+                })
     )
 
     channel.Handle(
         Protocol.Complete,
-        fun request _ -> withSession (fun session _ -> { Names = session.Complete request.Name })
+        fun request _ ->
+            withSession (fun session _ ->
+                {
+                    Names = session.Complete request.Name
+                })
     )
 
     channel.Handle(Protocol.Split, fun request _ -> Pieces.split request.Code)

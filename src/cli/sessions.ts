@@ -37,7 +37,7 @@ async function cancel(options: PlaceOptions): Promise<void> {
   const answer = await call("cancel", placeOf(options))
   if (options.json) printJson(answer)
   else if (answer.definitionsLost)
-    printLine("The evaluation did not stop, so the session's worker was ended. Its definitions are lost.")
+    printLine("The evaluation could not be stopped without ending the session's worker. Its definitions are lost.")
   else printLine(answer.cancelled ? "Cancelled." : "Nothing is being evaluated.")
 }
 

@@ -20,7 +20,7 @@ export function readEcho(echo: string, fullValues: readonly string[]): { echo: s
   })
   const filled = echo.replace(slot, (_slot, equals: string = "", number: string) => {
     const value = values[Number(number)]
-    const indentation = /\n *$/.exec(equals)?.[0] ?? "\n"
+    const indentation = (value?.startsWith('"') ? undefined : /\n *$/.exec(equals)?.[0]) ?? "\n"
     return value ? equals + value.replaceAll("\n", indentation) : ""
   })
   return { echo: filled.replace(/^\n+/, "").trimEnd(), bindings }

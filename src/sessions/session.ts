@@ -19,7 +19,7 @@ type Life = { readonly ready: Promise<Warm>; readonly end: AbortController; warm
 
 const behindNotice = "The session is behind: the project has changed. Run fslive session reset to load the new code."
 const killedNotice =
-  "An evaluation did not stop when cancelled, so its worker was ended. This is a fresh one, without its definitions."
+  "An evaluation could not be stopped without ending its worker. This is a fresh one, without its definitions."
 const wasReset: Interruption = {
   cause: "cancelled",
   definitionsLost: true,
@@ -92,8 +92,9 @@ export class Session {
 
   /** Whether the code ends in a `;;` that is not inside a string or a comment. It does not wait for evaluations. */
   async isTerminated(code: string, directory: string): Promise<boolean> {
-    const { worker } = await this.#live(directory).ready
-    return (await worker.split(code)).terminated
+    const ask = async (): Promise<boolean> => (await (await this.#live(directory).ready).worker.split(code)).terminated
+    // Someone else's evaluation may end the worker meanwhile.
+    return ask().catch((error: unknown) => (error instanceof ChildEnded ? ask() : Promise.reject(error as Error)))
   }
 
   /** The names that can end a dotted name. There are none to be had while the session is busy. */
@@ -160,7 +161,7 @@ export class Session {
     try {
       const { results, interruption } = await submit(worker, submission, signal).catch(async (error: unknown) => {
         if (!(error instanceof ChildEnded)) throw error
-        return { results: [], interruption: lossOf({ killed: false, cause: await worker.ended }) }
+        return { results: [], interruption: lossOf({ whileCancelling: false, cause: await worker.ended }) }
       })
       if (interruption && life.end.signal.aborted) return { results, interruption: wasReset }
       // A caller that was cancelled may have gone, so the next one is told as well.

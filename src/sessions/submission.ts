@@ -59,12 +59,12 @@ async function evaluatePiece(
   }
 }
 
-export function lossOf({ killed, cause }: { killed: boolean; cause: string }): Interruption {
-  const event = killed
-    ? "The evaluation did not stop when cancelled, so the session's worker was ended."
+export function lossOf({ whileCancelling, cause }: { whileCancelling: boolean; cause: string }): Interruption {
+  const event = whileCancelling
+    ? "The evaluation could not be stopped without ending the session's worker."
     : `The session's worker ended with ${cause}.`
   return {
-    cause: killed ? "cancelled" : "crashed",
+    cause: whileCancelling ? "cancelled" : "crashed",
     definitionsLost: true,
     message: `${event} Its definitions are lost, and the next evaluation gets a fresh one.`,
   }

@@ -6,11 +6,12 @@ import { type Outcome, type Piece, replProtocol } from "../protocol/repl.ts"
 import { prepareLaunch, type WorkerPlan } from "./launch.ts"
 import { coreNamespaces, opensFor } from "./opens.ts"
 import { MarkedOutput, type Stream } from "./output.ts"
+import { SilencedWarnings } from "./warnings.ts"
 
 export type OutputListener = (stream: Stream, text: string) => void
 
-/** `ended`: the process died, or was killed because it ignored the cancellation. */
-export type PieceEnd = Outcome | { readonly state: "ended"; readonly killed: boolean; readonly cause: string }
+/** `ended`: the process died. `whileCancelling`: it ignored the cancellation and was killed, or did not survive it. */
+export type PieceEnd = Outcome | { readonly state: "ended"; readonly whileCancelling: boolean; readonly cause: string }
 
 const streams = ["stdout", "stderr"] as const
 const cancelLimitMs = 3000
@@ -24,6 +25,7 @@ export class Worker {
   readonly ended: Promise<string>
   readonly #child: Child<typeof replProtocol>
   readonly #output: Record<Stream, MarkedOutput>
+  readonly #warnings = new SilencedWarnings()
 
   private constructor(child: Child<typeof replProtocol>, output: Record<Stream, MarkedOutput>, ended: Promise<string>) {
     this.pid = child.pid
@@ -84,19 +86,17 @@ export class Worker {
   /** `file` names the submitted text in diagnostics and stack traces. Its folder becomes the current directory. */
   async evaluate(piece: Piece, file: string, onOutput: OutputListener, signal?: AbortSignal): Promise<PieceEnd> {
     signal?.throwIfAborted()
-    let killed = false
     let deadline: NodeJS.Timeout | undefined
-    const kill = (): void => void ((killed = true), this.#child.stop())
-    const insist = (): void => void (deadline = setTimeout(kill, cancelLimitMs))
+    const insist = (): void => void (deadline = setTimeout(() => void this.stop(), cancelLimitMs))
     signal?.addEventListener("abort", insist)
     const printed = Promise.all(streams.map((stream) => this.#output[stream].read((text) => onOutput(stream, text))))
     try {
       const outcome = await this.#child.request("evaluate", { piece, file }, signal)
       await printed
-      return outcome
+      return { ...outcome, diagnostics: this.#warnings.filter(piece, outcome.diagnostics) }
     } catch (error) {
       if (!(error instanceof ChildEnded)) throw error
-      return { state: "ended", killed, cause: await this.ended }
+      return { state: "ended", whileCancelling: signal?.aborted ?? false, cause: await this.ended }
     } finally {
       clearTimeout(deadline)
       signal?.removeEventListener("abort", insist)
