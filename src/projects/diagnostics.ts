@@ -2,12 +2,11 @@ import { dirname, resolve } from "node:path"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { DiagnosticRecord } from "./records.ts"
 
-/** Our own reasons for not loading something. Describe.targets has FSLIVE005. */
+/** Our own reasons for not loading something. Describe.targets has FSLIVE004. */
 export const loadErrors = {
   unreadableSolution: "FSLIVE001",
   unusableFramework: "FSLIVE002",
   brokenReference: "FSLIVE003",
-  unexplained: "FSLIVE004",
   missingProject: "MSB3202",
 } as const
 

@@ -25,7 +25,7 @@ export function resolveGraph(
   const unrestored = new Set(listsNamed(records, "restoreFailed").map(({ project }) => project))
   const said = diagnosticsOf(records, unrestored)
   const listOf = (name: string, path: string): readonly string[] =>
-    listsNamed(records, name).find(({ project }) => project === path)?.values ?? []
+    listsNamed(records, name).find(({ project }) => sameName(project, path))?.values ?? []
   const chosen = (path: string): string => listOf("chosen", path)[0] ?? ""
   const outcomes = new Map<string, Loaded | "failed" | "nothing to compile">()
   const loaded: Loaded[] = []
@@ -33,17 +33,19 @@ export function resolveGraph(
 
   function visit(path: string, wanted: string | undefined): Loaded | "failed" | "nothing to compile" {
     const description = descriptions.find(
-      (candidate) => candidate.path === path && (wanted === undefined || sameName(candidate.framework, wanted)),
+      (candidate) => sameName(candidate.path, path) && (wanted === undefined || sameName(candidate.framework, wanted)),
     )
     const framework = description?.framework ?? wanted ?? ""
-    const id = projectId({ project: path, framework })
+    const id = projectId({ project: description?.path ?? path, framework })
     const known = outcomes.get(id)
     if (known) return known
     outcomes.set(id, "failed")
 
     const diagnostics = distinct(
       said
-        .filter((entry) => entry.project === path && (entry.framework === "" || sameName(entry.framework, framework)))
+        .filter(
+          (entry) => sameName(entry.project, path) && (entry.framework === "" || sameName(entry.framework, framework)),
+        )
         .map(({ diagnostic }) => diagnostic),
     )
     const direct = (description?.projectReferences ?? [])
@@ -59,7 +61,7 @@ export function resolveGraph(
       return "nothing to compile"
     }
     const references = closureOf(direct.flatMap(({ outcome }) => (typeof outcome === "string" ? [] : outcome)))
-    const isRoot = roots.includes(path) && sameName(chosen(path), framework)
+    const isRoot = roots.some((root) => sameName(root, path)) && sameName(chosen(path), framework)
     const outcome = { description, isRoot, references, diagnostics }
     outcomes.set(id, outcome)
     loaded.push(outcome)
@@ -71,7 +73,7 @@ export function resolveGraph(
       errorIn(path, code, `Cannot load ${basename(path)}: ${why}`)
     if (brokenReference)
       return cannot(loadErrors.brokenReference, `it references ${basename(brokenReference)}, which did not load.`)
-    if (listsNamed(records, "chosen").some(({ project, values }) => project === path && values.length === 0))
+    if (listsNamed(records, "chosen").some(({ project, values }) => sameName(project, path) && values.length === 0))
       return cannot(
         loadErrors.unusableFramework,
         `it targets ${listOf("frameworks", path).join(", ") || "no framework that the .NET SDK knows"}, which cannot run here. Add ${sdkFramework} to TargetFrameworks, or leave it out with --proj.`,
@@ -119,6 +121,7 @@ function subjectOf({ file, project }: DiagnosticRecord): string | undefined {
   return [file, project].find(isProjectFile)
 }
 
+// MSBuild ignores case in both frameworks and project paths.
 function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase()
 }

@@ -72,13 +72,14 @@ export function inputsOf(
     isProjectFile(file) &&
     isUnder(target.path, file) &&
     !relative(target.path, file).split(sep).some(isSkippedFolder)
+  // MSBuild's wildcards do not spare an editor's file. One that they took in must be missed when it goes.
+  const takenIn = new Set(descriptions.flatMap((description) => description.list("sources")))
+  const isIgnored = (file: string): boolean => !isUsers(file) || (isEditorFile(file) && !takenIn.has(file))
   return {
     inputFiles: [...new Set(files)].filter((file) => isUsers(file) && !isWrittenByRestore(file)),
     inputFolders: outermost([...(isFolder ? [target.path] : []), ...wildcards.map(({ folder }) => folder)]),
     isPickedUp: (file) =>
-      !isEditorFile(file) &&
-      isUsers(file) &&
-      (isNewProject(file) || wildcards.some((wildcard) => wildcard.matches(file))),
+      !isIgnored(file) && (isNewProject(file) || wildcards.some((wildcard) => wildcard.matches(file))),
   }
 }
 
@@ -129,7 +130,7 @@ function filesNamedBy(record: MsBuildRecord, isUsers: IsUsers): string[] {
 }
 
 function isWrittenByRestore(file: string): boolean {
-  return /\.paket\.(props|targets)$|[\\/]Paket\.Restore\.targets$/i.test(file)
+  return /\.paket\.(props|targets)$/i.test(file)
 }
 
 function outermost(folders: readonly string[]): string[] {

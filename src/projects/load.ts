@@ -123,6 +123,7 @@ function toProject(
     name: basename(path, extname(path)),
     directory: dirname(path),
     framework,
+    isMultiTargeted: description.property("TargetFrameworks") !== "",
     language: isFSharp ? "F#" : "other",
     assemblyName: description.property("AssemblyName"),
     isExecutable,

@@ -19,6 +19,8 @@ export type Project = {
   readonly name: string
   readonly directory: string
   readonly framework: string
+  /** Whether it declares TargetFrameworks, so that MSBuild must be told which one to build. */
+  readonly isMultiTargeted: boolean
   readonly language: "F#" | "other"
   readonly assemblyName: string
   readonly isExecutable: boolean

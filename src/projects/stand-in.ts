@@ -43,7 +43,8 @@ export async function buildWithStandIns(build: StandInBuild, tools: Tools): Prom
   const args = [project.path, "-t:Build", "-m:1"]
   const properties = {
     ...build.properties,
-    TargetFramework: project.framework,
+    // Given from outside, it would be visible to Directory.Build.props, where a stock build has it empty.
+    ...(project.isMultiTargeted && { TargetFramework: project.framework }),
     FsliveProject: project.path,
     FsliveRequest: request,
   }

@@ -16,6 +16,11 @@ let solution: Solution
 
 beforeAll(async () => {
   writeFiles(root, {
+    "Directory.Build.props": `<Project><PropertyGroup Condition="'$(TargetFramework)' != ''">
+      <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
+    </PropertyGroup></Project>`,
+    "Directory.Build.targets":
+      "<Project><PropertyGroup><DocumentationFile Condition=\"'$(MSBuildProjectName)' == 'Lib'\">bin/Lib.xml</DocumentationFile></PropertyGroup></Project>",
     "Lib/Lib.fsproj": projectWith(
       { sources: ["Lib.fs"], properties: { TargetFramework: "netstandard2.1", GenerateDocumentationFile: "true" } },
       `<ItemGroup>

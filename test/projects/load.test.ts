@@ -208,6 +208,22 @@ test("--framework picks among a project's frameworks, in a folder of projects", 
   expect(existsSync(join(root, "a/Lib/obj"))).toBe(false)
 })
 
+test("a solution large enough for several MSBuild nodes loads whole", async () => {
+  const names = Array.from({ length: 9 }, (_, index) => `P${index}`)
+  const project = (name: string) =>
+    projectWith(
+      { sources: [], references: name === "P0" ? [] : ["../P0/P0.fsproj"] },
+      `<Import Project="${name}.props" Condition="Exists('${name}.props')" />
+       <Target Name="Say" BeforeTargets="BeforeBuild"><Warning Text="${name}" /></Target>`,
+    )
+  const root = temporarySolution(Object.fromEntries(names.map((name) => [`${name}/${name}.fsproj`, project(name)])))
+  const { projects, inputFiles } = await load(root)
+  expect(projects.map(({ diagnostics }) => diagnostics.map(({ message }) => message))).toEqual(
+    names.map((name) => [name]),
+  )
+  expect(inputFiles).toEqual(expect.arrayContaining(names.map((name) => join(root, name, `${name}.props`))))
+})
+
 test("global.json decides the SDK", async () => {
   const root = temporarySolution({ "global.json": `{ "sdk": { "version": "99.0.100" } }` })
   await expect(load(root)).rejects.toMatchObject({ code: "usage", message: expect.stringContaining("99.0.100") })

@@ -1,0 +1,115 @@
+import { mkdtempSync, realpathSync, rmSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join, resolve } from "node:path"
+import { Command, InvalidArgumentError } from "commander"
+import { FsliveError, messageOf } from "../src/base/errors.ts"
+import { packageDirectory } from "../src/base/paths.ts"
+import { printable } from "../src/base/text.ts"
+import { findSdk } from "../src/processes/sdk.ts"
+import { killAllOwned } from "../src/processes/spawn.ts"
+import { Commands } from "./commands.ts"
+import { Editor, spreadSites } from "./edits.ts"
+import { generateSolution } from "./generate.ts"
+import { fslive, measureOurs } from "./ours.ts"
+import type { Plan } from "./plan.ts"
+import { formatReport, type Results } from "./report.ts"
+import { measureStock } from "./stock.ts"
+import { copySubject } from "./subject.ts"
+
+type Options = {
+  readonly generate?: number
+  readonly edits: number
+  readonly library?: string
+  readonly framework?: string
+  readonly inline?: boolean
+  readonly pause: number
+  readonly idle: number
+  readonly stock: boolean
+  readonly json?: boolean
+}
+
+const defaultLines = 5000
+
+const command = new Command("npm run bench --")
+  .description("Times fslive beside the stock tools, on a copy of a solution or on a generated one.")
+  .argument("[solution]", "a .sln, .slnx or project file, or a folder that holds a solution")
+  .option(
+    "--generate <lines>",
+    `generate a library of this many lines, with tests (default: ${defaultLines})`,
+    between(1, 1e6),
+  )
+  .option("--edits <count>", "timed edits in each series", between(1, 10_000), 20)
+  .option("--library <name>", "the project to edit (default: the F# library with the most files)")
+  .option("--framework <name>", "one target framework, for both sides")
+  .option("--inline", "edit inline functions too, whose users must be compiled again")
+  .option("--pause <ms>", "the wait before each save", between(0, 60_000), 1000)
+  .option("--idle <seconds>", "how long idle CPU is watched", between(1, 3600), 10)
+  .option("--no-stock", "time fslive only")
+  .option("--json", "print every sample as JSON")
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .parse()
+const options = command.opts<Options>()
+const [given] = command.args
+if (given !== undefined && options.generate !== undefined) command.error("Give a solution or --generate, not both.")
+
+process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
+const commands = new Commands()
+const interruption = new AbortController()
+let plan: Plan | undefined
+let ending: Promise<never> | undefined
+
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void end(3))
+try {
+  const results = await measure()
+  const text = options.json ? JSON.stringify(results) : printable(formatReport(results))
+  await new Promise((written) => process.stdout.write(`${text}\n`, written))
+  await end(0)
+} catch (error) {
+  if (!interruption.signal.aborted) progress(messageOf(error))
+  await end(error instanceof FsliveError && error.code === "usage" ? 2 : 3)
+}
+
+async function measure(): Promise<Results> {
+  const path =
+    given === undefined
+      ? generateSolution(
+          join(scratch, "generated"),
+          options.generate ?? defaultLines,
+          (await findSdk(scratch)).framework,
+        )
+      : resolve(process.env.INIT_CWD ?? "", given)
+  const { library, framework } = options
+  const tools = { buildDirectory: join(scratch, "load"), progress, signal: interruption.signal }
+  const subject = await copySubject({ path, library, framework }, join(scratch, "copy"), tools)
+  const timing = { edits: options.edits, pauseMs: options.pause, idleSeconds: options.idle }
+  plan = { subject, ...timing, home: join(scratch, "home"), editor: new Editor(), commands, progress }
+
+  const ours = await measureOurs(plan, spreadSites(subject.libraryFiles, options.inline ?? false))
+  await fslive(plan, ["stop"])
+  const stock = options.stock ? await measureStock(plan, ours.sites, (ours.tests?.failed ?? 0) > 0) : undefined
+  return { subject, ours, stock }
+}
+
+function end(exitCode: number): Promise<never> {
+  return (ending ??= (async () => {
+    interruption.abort()
+    commands.endLeftovers()
+    await killAllOwned()
+    if (plan) await fslive(plan, ["stop"]).catch(() => {})
+    commands.endLeftovers()
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 })
+    process.exit(exitCode)
+  })())
+}
+
+function progress(message: string): void {
+  process.stderr.write(`${printable(message)}\n`)
+}
+
+function between(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text)
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`)
+  }
+}
