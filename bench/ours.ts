@@ -41,7 +41,8 @@ export async function measureOurs(plan: Plan, candidates: readonly Site[]): Prom
   const { path, framework } = plan.subject
   const named = { [isProjectFile(path) ? "proj" : "sln"]: path, ...(framework && { framework }) }
   const flags = Object.entries(named).flatMap(([name, value]) => [`--${name}`, value])
-  const askStatus = async (): Promise<OutputOf<"status">> => JSON.parse(await fslive(plan, ["status", "--json"]))
+  const askStatus = async (): Promise<OutputOf<"status">> =>
+    JSON.parse(await fslive(plan, ["status", "--json"])) as OutputOf<"status">
 
   plan.progress("fslive: loading and compiling")
   await fslive(plan, ["check", ...flags])

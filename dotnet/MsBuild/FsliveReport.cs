@@ -12,14 +12,11 @@ public sealed class FsliveReport : ReportingTask
 
     public override bool Execute()
     {
-        Report(
-            "list",
-            json =>
-            {
-                json.WriteString("name", Name);
-                json.WriteStrings("values", Items.Select(item => item.ItemSpec));
-            }
-        );
+        Report("list", json =>
+        {
+            json.WriteString("name", Name);
+            json.WriteStrings("values", Items.Select(item => item.ItemSpec));
+        });
         return true;
     }
 }

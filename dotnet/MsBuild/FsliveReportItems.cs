@@ -9,7 +9,9 @@ namespace Fslive.MsBuild;
 public sealed class FsliveReportItems : ReportingTask
 {
     private static readonly ProjectCollection Collection = new();
-    private static readonly EvaluationContext Context = EvaluationContext.Create(EvaluationContext.SharingPolicy.Shared);
+    private static readonly EvaluationContext Context = EvaluationContext.Create(
+        EvaluationContext.SharingPolicy.Shared
+    );
 
     public override bool Execute()
     {
@@ -35,18 +37,19 @@ public sealed class FsliveReportItems : ReportingTask
         return true;
     }
 
-    private void ReportItems(string how, ProjectItemElement element, IEnumerable<string> include, IEnumerable<string> exclude) =>
-        Report(
-            "items",
-            json =>
-            {
-                json.WriteString("how", how);
-                json.WriteString("type", element.ItemType);
-                json.WriteString("declaredIn", element.ContainingProject.FullPath);
-                json.WriteStrings("include", include);
-                json.WriteStrings("exclude", exclude);
-            }
-        );
+    private void ReportItems(
+        string how,
+        ProjectItemElement element,
+        IEnumerable<string> include,
+        IEnumerable<string> exclude
+    ) => Report("items", json =>
+        {
+            json.WriteString("how", how);
+            json.WriteString("type", element.ItemType);
+            json.WriteString("declaredIn", element.ContainingProject.FullPath);
+            json.WriteStrings("include", include);
+            json.WriteStrings("exclude", exclude);
+        });
 
     private static string[] Split(string list) =>
         list.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);

@@ -13,15 +13,14 @@ public abstract class ReportingTask : Microsoft.Build.Utilities.Task
     // A message reaches the logger from any MSBuild node, and in order with the diagnostics.
     protected void Report(string kind, Action<Utf8JsonWriter> writeFields)
     {
-        var record = Json.Record(
-            kind,
-            json =>
-            {
-                json.WriteString("project", Project);
-                json.WriteString("framework", Framework);
-                writeFields(json);
-            }
+        var record = Json.Record(kind, json =>
+        {
+            json.WriteString("project", Project);
+            json.WriteString("framework", Framework);
+            writeFields(json);
+        });
+        BuildEngine.LogMessageEvent(
+            new BuildMessageEventArgs(record, null, RecordLogger.Sender, MessageImportance.High)
         );
-        BuildEngine.LogMessageEvent(new BuildMessageEventArgs(record, null, RecordLogger.Sender, MessageImportance.High));
     }
 }

@@ -72,9 +72,9 @@ describe("solution files", () => {
   }
 
   test("list the same projects in every format and encoding", () => {
-    const name = fc.string({ unit: fc.constantFrom(..."aZ é日&'(,"), minLength: 1, maxLength: 6 })
+    const name = fc.string({ unit: fc.constantFrom(..."aZ é日&'(,".split("")), minLength: 1, maxLength: 6 })
     const encode = fc.constantFrom(
-      Buffer.from,
+      (text: string) => Buffer.from(text),
       utf16,
       (text: string) => utf16(text).swap16(),
       (text: string) => Buffer.from(`\ufeff${text}`),
