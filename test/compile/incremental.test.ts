@@ -1,0 +1,57 @@
+// Which files an edit makes the compiler go over. The differential test shows that this is enough.
+import { basename } from "node:path"
+import { beforeAll, expect, test } from "vitest"
+import { createCli } from "../support/cli.ts"
+import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { type Settings, shopFiles, start } from "./shop.ts"
+
+const root = temporaryFolder(shopFiles(start))
+const cli = createCli({ cwd: root })
+let settings = start
+
+async function compiledAfter(change: Partial<Settings>) {
+  settings = { ...settings, ...change }
+  writeFiles(root, shopFiles(settings))
+  const { value } = await cli.json(["check", "--no-watch"])
+  return { ...value, files: value.compiledFiles.map((path: string) => basename(path)) }
+}
+
+beforeAll(async () => void expect((await compiledAfter({})).ok).toBe(true))
+
+test.each<[string, Partial<Settings>, string]>([
+  ["a body", { body: "a - b" }, "Rules.fs"],
+  ["a module value", { moduleValue: "[ 4 ]" }, "Rules.fs"],
+  ["a constant array", { constantArray: "1; 2; 3; 4; 5; 6; 7; 8" }, "Rules.fs"],
+  ["an added private function", { privateHelper: "let private helper x = x + 1" }, "Rules.fs"],
+  ["a body behind a signature file", { behindSignature: "1" }, "Tax.fs"],
+  ["a test", { testBody: "6" }, "Tests.fs"],
+])("%s compiles one file", async (_, change, file) => {
+  expect(await compiledAfter(change)).toMatchObject({ ok: true, files: [file] })
+})
+
+test("a use of a private function that was just added is refused as such", async () => {
+  const { diagnostics } = await compiledAfter({ privateUse: "let leak = Shop.Rules.helper 1" })
+  expect(diagnostics).toContainEqual(expect.objectContaining({ code: "FS1094" }))
+  expect((await compiledAfter({ privateUse: "" })).ok).toBe(true)
+})
+
+test("an error and its fix leave the other files compiled", async () => {
+  expect(await compiledAfter({ typeError: ' + "text"' })).toMatchObject({ ok: false, files: ["Rules.fs"] })
+  expect(await compiledAfter({ typeError: " + 1" })).toMatchObject({ ok: true, files: ["Rules.fs"] })
+  expect(await compiledAfter({ syntaxError: "let broken = (" })).toMatchObject({ ok: false, files: [] })
+  expect(await compiledAfter({ syntaxError: "" })).toMatchObject({ ok: true, files: [] })
+})
+
+test.each<[string, Partial<Settings>]>([
+  ["an inline body", { inlineBody: "x * x" }],
+  ["a literal", { literal: "11" }],
+  ["a signature", { returnType: "3L" }],
+])("%s compiles the later files and projects too", async (_, change) => {
+  const { files } = await compiledAfter(change)
+  expect(files).toEqual(expect.arrayContaining(["Rules.fs", "Orders.fs", "Early.fs", "Tests.fs"]))
+})
+
+test("saving the same text makes no new generation", async () => {
+  const { generation } = await compiledAfter({})
+  expect((await compiledAfter({})).generation).toBe(generation)
+})
