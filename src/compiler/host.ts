@@ -23,11 +23,14 @@ export class CompilerHost {
   readonly #sentHashes = new Map<string, string>()
   #alive = true
 
-  static async start(sdk: Sdk, progress: Progress): Promise<CompilerHost> {
-    const folder = await ensureHost({ host: "Compiler", sdk }, progress).catch((error: unknown) => {
+  /** `compilerFolder` holds an FSharp.Compiler.Service to use in place of the SDK's. */
+  static async start(sdk: Sdk, progress: Progress, compilerFolder = join(sdk.directory, "FSharp")): Promise<CompilerHost> {
+    const build = (perFileRoute: boolean): Promise<string> =>
+      ensureHost({ host: "Compiler", sdk, properties: { CompilerFolder: compilerFolder, PerFileRoute: String(perFileRoute) } }, progress)
+    const folder = await build(true).catch((error: unknown) => {
       if (!(error instanceof HostDoesNotCompile)) throw error
       log(`${error.message} Building it without the per-file route.`)
-      return ensureHost({ host: "Compiler", sdk, properties: { PerFileRoute: "false" } }, progress)
+      return build(false)
     })
     const args = [join(folder, "HostedCompilerServer.dll")]
     const onOutput = (text: string): void => log(`Compiler host: ${text.trimEnd()}`)

@@ -148,7 +148,8 @@ type internal FileCompiler(setup: Setup) =
             raise (Unsupported "it uses a generative type provider")
 
         let signature = signatureOf input implementation types
-        let print (data: unit -> obj) = timings.Measure "compare" (fun () -> Fingerprint.ofData (data ()))
+        let fingerprint = if input.IsSigFile then Fingerprint.ofSignatureFile else Fingerprint.ofData
+        let print (data: unit -> obj) = timings.Measure "compare" (fun () -> fingerprint (data ()))
         let typesPrint = print (fun () -> inputs.QualifiedName, signature, attributes.assemblyAttrs)
 
         let privateNames =

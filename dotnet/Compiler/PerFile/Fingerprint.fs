@@ -47,6 +47,13 @@ let private isIrrelevant (field: FieldInfo) =
        && (named "stamp" || List.contains owner.BaseType.Name [ "Expr"; "ExprValueInfo" ])
     || owner.Name = "WellKnownAttribs`2" && field.FieldType.IsEnum
 
+/// The arguments of other attributes, such as the line that a test framework records, matter only at run time.
+let private isReadByCompiler (attribute: Attrib) =
+    match attribute.TyconRef.CompilationPath.MangledPath with
+    | "System" :: _
+    | "Microsoft" :: _ -> true
+    | _ -> false
+
 let private shapes = Dictionary<Type, FieldInfo[]>()
 
 let rec private fieldsOf (shape: Type) : FieldInfo[] =
@@ -63,7 +70,7 @@ exception private CannotTell
 let private deepestNesting = 4000
 let private mostBytes = 64L <<< 20
 
-type private Walker(output: BinaryWriter) =
+type private Walker(output: BinaryWriter, everyAttribute: bool) =
     let defined = Dictionary<obj, int>(HashIdentity.Reference)
     let mentioned = Dictionary<obj, int>(HashIdentity.Reference)
     let mutable depth = 0
@@ -107,7 +114,9 @@ type private Walker(output: BinaryWriter) =
         | :? Entity as entity ->
             inStruct <- entity.IsStructOrEnumTycon
             once defined node (fun () -> fields node)
-        | :? ValFlags as flags -> output.Write flags.PickledBits
+        // The optimiser marks a signature file's values later. That mark is part of the print of inlines.
+        | :? ValFlags as flags -> output.Write flags.WithMakesNoCriticalTailcalls.PickledBits
+        | :? Attrib as attribute when not everyAttribute && not (isReadByCompiler attribute) -> entityName attribute.TyconRef
         | :? ModuleOrNamespaceType as contents ->
             walk contents.ModuleOrNamespaceKind
             items contents.AllEntities
@@ -162,12 +171,17 @@ type private Walker(output: BinaryWriter) =
 
     member _.Walk(node: obj) : unit = walk node
 
-/// Equal only for data that means the same. Where that cannot be told, it equals no other.
-let ofData (data: obj) : string =
+let private hash (everyAttribute: bool) (data: obj) =
     use stream = new MemoryStream()
 
     try
-        Walker(new BinaryWriter(stream)).Walk data
+        Walker(new BinaryWriter(stream), everyAttribute).Walk data
         Convert.ToHexString(SHA256.HashData(ReadOnlySpan(stream.GetBuffer(), 0, int stream.Length)))
     with CannotTell ->
         Guid.NewGuid().ToString()
+
+/// Equal only for data that means the same. Where that cannot be told, it equals no other.
+let ofData (data: obj) : string = hash false data
+
+/// A signature file's attributes are compiled into its implementation, so all of them count.
+let ofSignatureFile (data: obj) : string = hash true data

@@ -88,6 +88,10 @@ type IncrementalProject(directory: string, options: string list, firstFiles: str
         if paths.IsEmpty || List.distinct paths <> paths || List.exists IsScript paths then
             raise (Unsupported "its list of files is empty, or has a script or a file named twice")
 
+        // What the optimiser notes about tail calls sticks to a signature's values, whatever later edits do.
+        if setup.Config.emitTailcalls && paths |> List.exists _.EndsWith(".fsi", StringComparison.OrdinalIgnoreCase) then
+            raise (Unsupported "it has both signature files and tail calls")
+
         for gone in parsed.Keys |> Seq.except paths |> List.ofSeq do
             parsed.Remove gone |> ignore
             latest.Remove gone |> ignore

@@ -1,0 +1,87 @@
+// The host against the compilers of other SDKs, for which these packages stand in.
+import { copyFileSync, readFileSync } from "node:fs"
+import { join } from "node:path"
+import { beforeAll, expect, test } from "vitest"
+import { hashOf } from "../../src/base/hash.ts"
+import { CompilerHost } from "../../src/compiler/host.ts"
+import { loadSolution } from "../../src/projects/load.ts"
+import type { Solution } from "../../src/projects/project.ts"
+import { runProcess } from "../support/cli.ts"
+import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
+import { projectFile } from "../support/solution.ts"
+
+const current = ["43.10.115", "43.12.401", "43.13.404"]
+const withOtherInternals = "43.9.100"
+
+const library = (body: string) => `module Library\n\nlet inline twice x = x + x\nlet value () : int = ${body}\n`
+const root = temporaryFolder({
+  "App/App.fsproj": projectFile({ sources: ["Library.fs", "Program.fs"], properties: { OutputType: "Exe" } }),
+  "App/Library.fs": library("1"),
+  "App/Program.fs": 'printf "%A" ({| Sum = Library.twice (Library.value ()) |}.Sum, [| 1; 2; 3; 4; 5; 6; 7 |].Length)\n',
+  "Download/Download.csproj": `<Project Sdk="Microsoft.NET.Sdk">
+    <PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup>
+    <ItemGroup>
+      <PackageDownload Include="FSharp.Compiler.Service" Version="[${[...current, withOtherInternals].join("];[")}]" />
+    </ItemGroup>
+  </Project>`,
+})
+let solution: Solution
+let packages: string
+
+beforeAll(async () => {
+  const cwd = join(root, "Download")
+  expect(await runProcess("dotnet", ["restore"], { cwd })).toMatchObject({ code: 0 })
+  packages = (await runProcess("dotnet", ["msbuild", "-getProperty:NuGetPackageRoot"], { cwd })).stdout.trim()
+  const target = { path: join(root, "App/App.fsproj"), directory: join(root, "App"), framework: undefined }
+  const signal = new AbortController().signal
+  solution = await loadSolution(target, { buildDirectory: temporaryFolder(), progress: () => {}, signal })
+})
+
+async function hostFor(version: string) {
+  const folder = join(packages, "fsharp.compiler.service", version, "lib/netstandard2.0")
+  const host = await CompilerHost.start(solution.sdk, () => {}, folder)
+  afterFile(() => host.stop())
+  const project = solution.projects[0]!
+
+  return async (body: string) => {
+    writeFiles(root, { "App/Library.fs": library(body) })
+    const framework = { name: "Microsoft.NETCore.App", version: "10.0.0" }
+    const out = temporaryFolder({ "App.runtimeconfig.json": JSON.stringify({ runtimeOptions: { framework } }) })
+    copyFileSync(project.referencedAssemblies.find((path) => path.endsWith("FSharp.Core.dll"))!, join(out, "FSharp.Core.dll"))
+    const output = join(out, "App.dll")
+    const sources = project.sourceFiles.map((path) => {
+      const content = readFileSync(path)
+      return { path, content, hash: hashOf(content), changedAt: 0 }
+    })
+    const answer = await host.compile(
+      {
+        project: project.id,
+        directory: project.directory,
+        arguments: [...project.compilerArguments],
+        inputsKey: "",
+        sources,
+        output,
+        wholeProjectReason: null,
+        exposePrivateNames: false,
+      },
+      new AbortController().signal,
+    )
+    await host.link(project.id, output)
+    return { ...answer, printed: answer.diagnostics.length > 0 ? "" : (await runProcess("dotnet", [output])).stdout }
+  }
+}
+
+test.each(current)("the per-file route works with FSharp.Compiler.Service %s", async (version) => {
+  const compile = await hostFor(version)
+  expect(await compile("1")).toMatchObject({ wholeProjectReason: null, diagnostics: [], printed: "(2, 7)" })
+  expect((await compile('"text"')).diagnostics).toMatchObject([{ code: "FS0001", line: 4, column: 22, endColumn: 28 }])
+  expect(await compile("21")).toMatchObject({ compiledFiles: [join(root, "App/Library.fs")], printed: "(42, 7)" })
+})
+
+test("a compiler whose internals differ gets the whole-project route", async () => {
+  const compile = await hostFor(withOtherInternals)
+  expect(await compile("2")).toMatchObject({
+    wholeProjectReason: "the per-file route does not build against this SDK's compiler",
+    printed: "(4, 7)",
+  })
+})
