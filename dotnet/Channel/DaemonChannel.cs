@@ -23,8 +23,7 @@ public sealed class DaemonChannel
 
     public static DaemonChannel Connect()
     {
-        var address =
-            Environment.GetEnvironmentVariable(AddressVariable)
+        var address = Environment.GetEnvironmentVariable(AddressVariable)
             ?? throw new InvalidOperationException("This program is started by the fslive daemon.");
         // User code, and what it starts, must not find the channel.
         Environment.SetEnvironmentVariable(AddressVariable, null);

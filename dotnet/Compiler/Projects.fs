@@ -25,7 +25,8 @@ let private forget (project: string) =
 
 let private compilePerFile (request: CompileParams) (timings: Timings) (cancellation: CancellationToken) =
     let isFile (argument: string) =
-        not (argument.StartsWith '-') && List.contains (Path.GetExtension(argument).ToLowerInvariant()) [ ".fs"; ".fsi"; ".fsx"; ".fsscript" ]
+        not (argument.StartsWith '-')
+        && List.contains (Path.GetExtension(argument).ToLowerInvariant()) [ ".fs"; ".fsi"; ".fsx"; ".fsscript" ]
 
     let files, options = request.Arguments |> List.ofArray |> List.partition isFile
     let files = files |> List.map Path.GetFullPath
@@ -34,11 +35,20 @@ let private compilePerFile (request: CompileParams) (timings: Timings) (cancella
     try
         if not (warm.ContainsKey request.Project && fst warm[request.Project] = key) then
             forget request.Project
-            warm[request.Project] <- key, timings.Measure "references" (fun () -> new IncrementalProject(request.Directory, options, files))
 
-        let result, prepare = (snd warm[request.Project]).Compile(files, request.ExposePrivateNames, timings, cancellation)
-        prepare |> Option.iter (fun prepare -> linkable[request.Project] <- request.Output, prepare)
-        Ok { result with Surface = request.InputsKey + result.Surface }
+            warm[request.Project] <-
+                key, timings.Measure "references" (fun () -> new IncrementalProject(request.Directory, options, files))
+
+        let result, prepare =
+            (snd warm[request.Project]).Compile(files, request.ExposePrivateNames, timings, cancellation)
+
+        prepare
+        |> Option.iter (fun prepare -> linkable[request.Project] <- request.Output, prepare)
+
+        Ok
+            { result with
+                Surface = request.InputsKey + result.Surface
+            }
     with
     | :? OperationCanceledException when cancellation.IsCancellationRequested -> reraise ()
     | Unsupported reason -> Error reason
@@ -68,7 +78,11 @@ let compile (request: CompileParams) (cancellation: CancellationToken) : Compile
         let timings = Timings()
 
         try
-            match request.WholeProjectReason |> Option.map Error |> Option.defaultWith (fun () -> compilePerFile request timings cancellation) with
+            match
+                request.WholeProjectReason
+                |> Option.map Error
+                |> Option.defaultWith (fun () -> compilePerFile request timings cancellation)
+            with
             | Ok result -> result
             | Error reason -> WholeProject.compile request reason timings
         finally

@@ -16,8 +16,10 @@ let accept (sources: Source[]) : unit =
         match source.Content, stored.TryGetValue source.Path with
         | Some content, _ ->
             stored[source.Path] <-
-                { Hash = source.Hash
-                  Bytes = Convert.FromBase64String content }
+                {
+                    Hash = source.Hash
+                    Bytes = Convert.FromBase64String content
+                }
         | None, (true, known) when known.Hash = source.Hash -> ()
         | None, _ -> stored.TryRemove source.Path |> ignore
 
@@ -36,6 +38,11 @@ type private StoredFirst() =
     override _.OpenFileForReadShim(path, ?useMemoryMappedFile, ?shouldShadowCopy) =
         match stored.TryGetValue(Path.GetFullPath path) with
         | true, known -> new MemoryStream(known.Bytes, false)
-        | _ -> base.OpenFileForReadShim(path, ?useMemoryMappedFile = useMemoryMappedFile, ?shouldShadowCopy = shouldShadowCopy)
+        | _ ->
+            base.OpenFileForReadShim(
+                path,
+                ?useMemoryMappedFile = useMemoryMappedFile,
+                ?shouldShadowCopy = shouldShadowCopy
+            )
 
 let serveToCompiler () : unit = FileSystem <- StoredFirst()

@@ -11,8 +11,18 @@ type Timings() =
     member _.Measure (phase: string) (work: unit -> 'T) : 'T =
         let start = Stopwatch.GetTimestamp()
         let result = work ()
-        totals[phase] <- totals.GetValueOrDefault phase + Stopwatch.GetElapsedTime(start).TotalMilliseconds
+
+        totals[phase] <-
+            totals.GetValueOrDefault phase
+            + Stopwatch.GetElapsedTime(start).TotalMilliseconds
+
         result
 
     member _.Phases: Phase[] =
-        [| for total in totals -> { Name = total.Key; Milliseconds = total.Value } |]
+        [|
+            for total in totals ->
+                {
+                    Name = total.Key
+                    Milliseconds = total.Value
+                }
+        |]

@@ -23,10 +23,17 @@ export class CompilerHost {
   readonly #sentHashes = new Map<string, string>()
   #alive = true
 
-  /** `compilerFolder` holds an FSharp.Compiler.Service to use in place of the SDK's. */
-  static async start(sdk: Sdk, progress: Progress, compilerFolder = join(sdk.directory, "FSharp")): Promise<CompilerHost> {
+  /** `compilerFolder` holds an FSharp.Compiler.Service and its FSharp.Core to use in place of the SDK's. */
+  static async start(
+    sdk: Sdk,
+    progress: Progress,
+    compilerFolder = join(sdk.directory, "FSharp"),
+  ): Promise<CompilerHost> {
     const build = (perFileRoute: boolean): Promise<string> =>
-      ensureHost({ host: "Compiler", sdk, properties: { CompilerFolder: compilerFolder, PerFileRoute: String(perFileRoute) } }, progress)
+      ensureHost(
+        { host: "Compiler", sdk, properties: { CompilerFolder: compilerFolder, PerFileRoute: String(perFileRoute) } },
+        progress,
+      )
     const folder = await build(true).catch((error: unknown) => {
       if (!(error instanceof HostDoesNotCompile)) throw error
       log(`${error.message} Building it without the per-file route.`)

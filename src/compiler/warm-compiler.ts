@@ -82,7 +82,9 @@ export class WarmCompiler {
     return {
       ...answer,
       // dotnet build does not print the compiler's informational messages.
-      diagnostics: answer.diagnostics.filter(({ severity }) => severity !== "info").map((found) => (found.file ? found : { ...found, file: project.path })),
+      diagnostics: answer.diagnostics
+        .filter(({ severity }) => severity !== "info")
+        .map((found) => (found.file ? found : { ...found, file: project.path })),
       route: perFile ? "per-file" : "whole-project",
       reason: answer.wholeProjectReason ?? undefined,
       phases: Object.fromEntries(answer.phases.map(({ name, milliseconds }) => [name, milliseconds])),

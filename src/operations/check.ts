@@ -9,7 +9,12 @@ export const check = defineOperation({
   name: "check",
   summary: "The diagnostics that a clean dotnet build would give, for the workspace or for some of its files.",
   input: place.extend({ files: z.array(z.string()).default([]) }),
-  output: z.object({ ok: z.boolean(), generation: z.int(), diagnostics: z.array(diagnostic), compiledFiles: z.array(z.string()) }),
+  output: z.object({
+    ok: z.boolean(),
+    generation: z.int(),
+    diagnostics: z.array(diagnostic),
+    compiledFiles: z.array(z.string()),
+  }),
   run: async (input, call) => {
     const workspace = await call.workspaces.require(input)
     const generation = await withProgress(workspace, call, () => workspace.current())

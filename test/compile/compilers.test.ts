@@ -1,5 +1,5 @@
 // The host against the compilers of other SDKs, for which these packages stand in.
-import { copyFileSync, readFileSync } from "node:fs"
+import { copyFileSync, cpSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
 import { hashOf } from "../../src/base/hash.ts"
@@ -12,16 +12,24 @@ import { projectFile } from "../support/solution.ts"
 
 const current = ["43.10.115", "43.12.401", "43.13.404"]
 const withOtherInternals = "43.9.100"
+const coreOf: Record<string, string> = {
+  "43.9.100": "9.0.100",
+  "43.10.115": "10.0.115",
+  "43.12.401": "10.1.401",
+  "43.13.404": "10.1.404",
+}
 
 const library = (body: string) => `module Library\n\nlet inline twice x = x + x\nlet value () : int = ${body}\n`
 const root = temporaryFolder({
   "App/App.fsproj": projectFile({ sources: ["Library.fs", "Program.fs"], properties: { OutputType: "Exe" } }),
   "App/Library.fs": library("1"),
-  "App/Program.fs": 'printf "%A" ({| Sum = Library.twice (Library.value ()) |}.Sum, [| 1; 2; 3; 4; 5; 6; 7 |].Length)\n',
+  "App/Program.fs":
+    'printf "%A" ({| Sum = Library.twice (Library.value ()) |}.Sum, [| 1; 2; 3; 4; 5; 6; 7 |].Length)\n',
   "Download/Download.csproj": `<Project Sdk="Microsoft.NET.Sdk">
     <PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup>
     <ItemGroup>
-      <PackageDownload Include="FSharp.Compiler.Service" Version="[${[...current, withOtherInternals].join("];[")}]" />
+      <PackageDownload Include="FSharp.Compiler.Service" Version="[${Object.keys(coreOf).join("];[")}]" />
+      <PackageDownload Include="FSharp.Core" Version="[${Object.values(coreOf).join("];[")}]" />
     </ItemGroup>
   </Project>`,
 })
@@ -38,7 +46,10 @@ beforeAll(async () => {
 })
 
 async function hostFor(version: string) {
-  const folder = join(packages, "fsharp.compiler.service", version, "lib/netstandard2.0")
+  // A lasting path lets the cache keep the built host.
+  const folder = join(process.env.FSLIVE_CACHE!, "compilers", version)
+  cpSync(join(packages, "fsharp.compiler.service", version, "lib/netstandard2.0"), folder, { recursive: true })
+  cpSync(join(packages, "fsharp.core", coreOf[version]!, "lib/netstandard2.1"), folder, { recursive: true })
   const host = await CompilerHost.start(solution.sdk, () => {}, folder)
   afterFile(() => host.stop())
   const project = solution.projects[0]!
@@ -47,7 +58,10 @@ async function hostFor(version: string) {
     writeFiles(root, { "App/Library.fs": library(body) })
     const framework = { name: "Microsoft.NETCore.App", version: "10.0.0" }
     const out = temporaryFolder({ "App.runtimeconfig.json": JSON.stringify({ runtimeOptions: { framework } }) })
-    copyFileSync(project.referencedAssemblies.find((path) => path.endsWith("FSharp.Core.dll"))!, join(out, "FSharp.Core.dll"))
+    copyFileSync(
+      project.referencedAssemblies.find((path) => path.endsWith("FSharp.Core.dll"))!,
+      join(out, "FSharp.Core.dll"),
+    )
     const output = join(out, "App.dll")
     const sources = project.sourceFiles.map((path) => {
       const content = readFileSync(path)

@@ -12,7 +12,11 @@ const library = (body: string) =>
 const files = (body: string, properties = {}) => ({
   "Lib/Lib.fsproj": projectFile({ sources: ["Lib.fs"], properties }),
   "Lib/Lib.fs": library(body),
-  "Tests/Tests.fsproj": projectFile({ sources: ["Tests.fs"], references: ["../Lib/Lib.fsproj"], packages: xunitPackages }),
+  "Tests/Tests.fsproj": projectFile({
+    sources: ["Tests.fs"],
+    references: ["../Lib/Lib.fsproj"],
+    packages: xunitPackages,
+  }),
   "Tests/Tests.fs": "module Tests\n\n[<Xunit.Fact>]\nlet value () = Xunit.Assert.Equal(1, Lib.value ())\n",
 })
 
@@ -21,7 +25,12 @@ describe("a fallback route gives the stock answers", () => {
 
   test.each([
     { route: "whole-project", reason: "it is optimised", properties: { Optimize: "true" }, env: {} },
-    { route: "dotnet-build", reason: "FSLIVE_COMPILE_ROUTE", properties: {}, env: { FSLIVE_COMPILE_ROUTE: "dotnet-build" } },
+    {
+      route: "dotnet-build",
+      reason: "FSLIVE_COMPILE_ROUTE",
+      properties: {},
+      env: { FSLIVE_COMPILE_ROUTE: "dotnet-build" },
+    },
   ])("$route", async ({ route, reason, properties, env }) => {
     const root = temporarySolution(files("missing + 1", properties))
     const cli = createCli({ cwd: root, env })
@@ -30,7 +39,10 @@ describe("a fallback route gives the stock answers", () => {
     expect(comparableDiagnostics(root, value.diagnostics)).toEqual(await expected)
     expect(value.diagnostics).toHaveLength(2)
 
-    for (const [body, outcome] of [["1", "passed"], ["2", "failed"]]) {
+    for (const [body, outcome] of [
+      ["1", "passed"],
+      ["2", "failed"],
+    ]) {
       writeFiles(root, { "Lib/Lib.fs": library(body!) })
       expect((await cli.json(["test"])).value.tests).toMatchObject([{ outcome }])
     }

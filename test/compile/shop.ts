@@ -68,7 +68,8 @@ const probes = {
   signature: "Tax.add 100, Tax.half 100, Orders.half ()",
   resource: "Orders.greeting ()",
   project: 'Orders.season, isNull (typeof<Rules.Size>.Assembly.GetType "Shop.Extra")',
-  assembly: "typeof<Rules.Size>.Assembly.GetName().Version, typeof<Rules.Size>.Assembly.GetCustomAttributes(false).Length",
+  assembly:
+    "typeof<Rules.Size>.Assembly.GetName().Version, typeof<Rules.Size>.Assembly.GetCustomAttributes(false).Length",
   failedMatch: "(try Rules.partial 2 with MatchFailureException(_, line, _) -> line)",
   quotation: "Orders.quoted ()",
   startUp: 'run "App.dll"',

@@ -17,7 +17,9 @@ export function comparableDiagnostics(root: string, diagnostics: Found[]) {
 }
 
 export function comparableVerdicts(tests: Verdict[]) {
-  return tests.map(({ name, outcome, message }) => `${name}: ${outcome.toLowerCase()} ${squeezed(message ?? "")}`).toSorted()
+  return tests
+    .map(({ name, outcome, message }) => `${name}: ${outcome.toLowerCase()} ${squeezed(message ?? "")}`)
+    .toSorted()
 }
 
 export async function stockDiagnostics(root: string) {

@@ -34,7 +34,8 @@ beforeAll(async () => {
 afterAll(() => listening.abort())
 
 /** Without any command, the event stream comes to report the undefined name. */
-const announced = (name: string) => expect.poll(() => generations.at(-1)?.diagnostics[0]?.message).toContain(`'${name}'`)
+const announced = (name: string) =>
+  expect.poll(() => generations.at(-1)?.diagnostics[0]?.message).toContain(`'${name}'`)
 
 test("a plain save", async () => {
   writeFileSync(first, uses("plain"))
@@ -80,7 +81,9 @@ test.each([
 ])("a file saved with %s", async (_, encode) => {
   writeFileSync(first, encode(uses("crème")))
   const { value } = await cli.json(["check"])
-  expect(value.diagnostics).toMatchObject([{ line: 3, column: 13, endColumn: 18, message: expect.stringContaining("'crème'") }])
+  expect(value.diagnostics).toMatchObject([
+    { line: 3, column: 13, endColumn: 18, message: expect.stringContaining("'crème'") },
+  ])
 })
 
 test("check FILE gives that file's diagnostics, or the errors that kept it from being checked", async () => {
@@ -88,7 +91,10 @@ test("check FILE gives that file's diagnostics, or the errors that kept it from 
   expect(await cli.json(["check", "src/Second.fs"])).toMatchObject({ code: 0, value: { ok: true, diagnostics: [] } })
   writeFileSync(first, uses("("))
   expect(await cli.json(["check", "src/Second.fs"])).toMatchObject({ code: 1, value: { ok: false } })
-  expect(await cli.run(["check", "src/Third.fs"])).toMatchObject({ code: 2, stderr: expect.stringContaining("no file") })
+  expect(await cli.run(["check", "src/Third.fs"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("no file"),
+  })
 })
 
 test("with --no-watch a save waits for the next command", async () => {

@@ -19,7 +19,8 @@ module internal Access =
     [<assembly: System.Runtime.CompilerServices.IgnoresAccessChecksTo("FSharp.Compiler.Service")>]
     do ()
 
-    let instanceMembers: BindingFlags = BindingFlags.Instance ||| BindingFlags.Public ||| BindingFlags.NonPublic
+    let instanceMembers: BindingFlags =
+        BindingFlags.Instance ||| BindingFlags.Public ||| BindingFlags.NonPublic
 
     let private field (name: string) (owner: obj) =
         match owner.GetType().GetField(name, instanceMembers) with
@@ -28,11 +29,14 @@ module internal Access =
 
     let get (name: string) (owner: obj) : obj = (field name owner).GetValue owner
 
-    let set (name: string) (value: obj) (owner: obj) : unit = (field name owner).SetValue(owner, value)
+    let set (name: string) (value: obj) (owner: obj) : unit =
+        (field name owner).SetValue(owner, value)
 
     /// As `{ record with name = value }`.
     let copyWith (name: string) (value: obj) (record: obj) : obj =
-        let copy = typeof<obj>.GetMethod("MemberwiseClone", instanceMembers).Invoke(record, null)
+        let copy =
+            typeof<obj>.GetMethod("MemberwiseClone", instanceMembers).Invoke(record, null)
+
         set name value copy
         copy
 
@@ -44,8 +48,19 @@ module internal Access =
             match known.TryGetValue field.Name with
             | true, value -> value
             | _ ->
-                let empty = if field.PropertyType.Name.StartsWith "FSharpMap" then "Microsoft.FSharp.Collections.MapModule" elif field.PropertyType.Name.StartsWith "FSharpList" then "Microsoft.FSharp.Collections.ListModule" else raise (Unsupported $"this compiler's {typeof<'T>.Name} has a new field, {field.Name}")
-                typeof<int list>.Assembly.GetType(empty).GetMethod("Empty").MakeGenericMethod(field.PropertyType.GenericTypeArguments).Invoke(null, null)
+                let empty =
+                    if field.PropertyType.Name.StartsWith "FSharpMap" then
+                        "Microsoft.FSharp.Collections.MapModule"
+                    elif field.PropertyType.Name.StartsWith "FSharpList" then
+                        "Microsoft.FSharp.Collections.ListModule"
+                    else
+                        raise (Unsupported $"this compiler's {typeof<'T>.Name} has a new field, {field.Name}")
+
+                typeof<int list>
+                    .Assembly.GetType(empty)
+                    .GetMethod("Empty")
+                    .MakeGenericMethod(field.PropertyType.GenericTypeArguments)
+                    .Invoke(null, null)
 
         let fields = FSharpType.GetRecordFields(typeof<'T>, true)
         FSharpValue.MakeRecord(typeof<'T>, Array.map valueOf fields, true) :?> 'T

@@ -29,7 +29,10 @@ type internal FileCode =
 type internal CodeGenerator(setup: Setup) =
     let globals = setup.Globals
     let valueUse = CheckExpressionsOps.LightweightTcValForUsingInBuildMethodCall globals
-    let generator = CreateIlxAssemblyGenerator(setup.Config, setup.Imports, globals, valueUse, setup.Start.Ccu)
+
+    let generator =
+        CreateIlxAssemblyGenerator(setup.Config, setup.Imports, globals, valueUse, setup.Start.Ccu)
+
     let first = Storage(Access.get "ilxGenEnv" generator)
     // The generator emits each of these only for the first file that needs it, and an edit can change which that is.
     let anonymousRecords = Dictionary<string, ILTypeDef>()
@@ -37,20 +40,36 @@ type internal CodeGenerator(setup: Setup) =
 
     let resume (Storage storage) (names: FieldNames) =
         let table = Access.get "intraAssemblyInfo@" storage
-        let own = Activator.CreateInstance(table.GetType(), Access.instanceMembers, null, [| box names |], null)
+
+        let own =
+            Activator.CreateInstance(table.GetType(), Access.instanceMembers, null, [| box names |], null)
+
         Access.set "ilxGenEnv" (Access.copyWith "intraAssemblyInfo@" own storage) generator
 
     member _.First: Storage = first
 
-    member _.Generate(before: Storage, names: FieldNames, isLast: bool, attributes: TopAttribs, optimized: CheckedAssemblyAfterOptimization) : FileCode * Storage =
+    member _.Generate
+        (
+            before: Storage,
+            names: FieldNames,
+            isLast: bool,
+            attributes: TopAttribs,
+            optimized: CheckedAssemblyAfterOptimization
+        ) : FileCode * Storage =
         let (CheckedAssemblyAfterOptimization files) = optimized
         let files = files |> List.map _.ImplFile
         resume before names
         let config = if isLast then setup.Config else setup.LibraryConfig
-        let code = GenerateIlxCode(IlWriteBackend, false, config, attributes, optimized, setup.AssemblyName, generator)
+
+        let code =
+            GenerateIlxCode(IlWriteBackend, false, config, attributes, optimized, setup.AssemblyName, generator)
+
         generator.AddIncrementalLocalAssemblyFragment(false, setup.AssemblyName, files)
 
-        let records, own = code.ilTypeDefs |> List.partition (fun definition -> definition.Name.StartsWith("<>f__AnonymousType", StringComparison.Ordinal))
+        let records, own =
+            code.ilTypeDefs
+            |> List.partition (fun definition ->
+                definition.Name.StartsWith("<>f__AnonymousType", StringComparison.Ordinal))
 
         for definition in records do
             anonymousRecords[definition.Name] <- definition
@@ -59,10 +78,16 @@ type internal CodeGenerator(setup: Setup) =
             embeddedAttributes[definition.Name] <- definition
 
         let shared =
-            [ for CheckedImplFile(anonRecdTypeInfo = used) in files do
-                  for record in used.Values do
-                      if record.ILTypeRef.Scope.IsLocalRef then
-                          anonymousRecords[record.ILTypeRef.Name]
-              yield! embeddedAttributes.Values ]
+            [
+                for CheckedImplFile(anonRecdTypeInfo = used) in files do
+                    for record in used.Values do
+                        if record.ILTypeRef.Scope.IsLocalRef then
+                            anonymousRecords[record.ILTypeRef.Name]
+                yield! embeddedAttributes.Values
+            ]
 
-        { Own = { code with ilTypeDefs = own }; Shared = shared }, Storage(Access.get "ilxGenEnv" generator)
+        {
+            Own = { code with ilTypeDefs = own }
+            Shared = shared
+        },
+        Storage(Access.get "ilxGenEnv" generator)

@@ -32,37 +32,45 @@ type internal Backend =
 /// place for as long as edits to the file leave its prints equal.
 [<ReferenceEquality>]
 type internal Checkpoint =
-    { Types: TcState
-      TypesPrint: string
-      PrivateNames: Set<string>
-      Attributes: TopAttribs
-      FieldNames: FieldNames
-      Backend: Backend option }
+    {
+        Types: TcState
+        TypesPrint: string
+        PrivateNames: Set<string>
+        Attributes: TopAttribs
+        FieldNames: FieldNames
+        Backend: Backend option
+    }
 
 [<NoEquality; NoComparison>]
 type internal ParsedFile =
-    { Hash: string
-      IsLast: bool
-      Input: ParsedInput
-      Diagnostics: Diagnostic list }
+    {
+        Hash: string
+        IsLast: bool
+        Input: ParsedInput
+        Diagnostics: Diagnostic list
+    }
 
 /// All that a file's compilation depends on.
 type internal FileInputs =
-    { Hash: string
-      IsLast: bool
-      QualifiedName: string
-      AfterErrors: bool
-      Before: Checkpoint }
+    {
+        Hash: string
+        IsLast: bool
+        QualifiedName: string
+        AfterErrors: bool
+        Before: Checkpoint
+    }
 
 [<NoEquality; NoComparison>]
 type internal CompiledFile =
-    { Inputs: FileInputs
-      After: Checkpoint
-      PrivateNames: Set<string>
-      Checking: Diagnostic list
-      Optimizing: Diagnostic list
-      Generating: Diagnostic list
-      Code: FileCode option }
+    {
+        Inputs: FileInputs
+        After: Checkpoint
+        PrivateNames: Set<string>
+        Checking: Diagnostic list
+        Optimizing: Diagnostic list
+        Generating: Diagnostic list
+        Code: FileCode option
+    }
 
 /// Takes one file through the compiler's phases.
 type internal FileCompiler(setup: Setup) =
@@ -73,49 +81,82 @@ type internal FileCompiler(setup: Setup) =
     let checksInOrder = config.typeCheckingConfig.Mode = TypeCheckingMode.Sequential
 
     let first =
-        { Types = setup.Start
-          TypesPrint = ""
-          PrivateNames = Set.empty
-          Attributes = EmptyTopAttrs
-          FieldNames = FieldNames()
-          Backend =
-            Some
-                { Optimizer = GetInitialOptimizationEnv(imports, globals)
-                  Storage = generator.First
-                  InlinesPrint = ""
-                  Inlines = None } }
+        {
+            Types = setup.Start
+            TypesPrint = ""
+            PrivateNames = Set.empty
+            Attributes = EmptyTopAttrs
+            FieldNames = FieldNames()
+            Backend =
+                Some
+                    {
+                        Optimizer = GetInitialOptimizationEnv(imports, globals)
+                        Storage = generator.First
+                        InlinesPrint = ""
+                        Inlines = None
+                    }
+        }
 
     let check (inputs: FileInputs) (input: ParsedInput) (cancellation: CancellationToken) =
         Reporting.collect config BuildPhase.TypeCheck (fun logger ->
             // After an error the compiler leaves out its last checks: in this file, or in order, in all later ones.
             let hasErrors () =
-                if checksInOrder then inputs.AfterErrors || logger.ErrorCount > 0 else logger.CheckForRealErrorsIgnoringWarnings
+                if checksInOrder then
+                    inputs.AfterErrors || logger.ErrorCount > 0
+                else
+                    logger.CheckForRealErrorsIgnoringWarnings
 
-            let checking = CheckOneInput(hasErrors, config, imports, globals, None, NameResolution.TcResultsSink.NoSink, inputs.Before.Types, input)
-            let (_, attributes, implementation, _), types = Setup.runHere cancellation (Cancellable.toAsync checking)
+            let checking =
+                CheckOneInput(
+                    hasErrors,
+                    config,
+                    imports,
+                    globals,
+                    None,
+                    NameResolution.TcResultsSink.NoSink,
+                    inputs.Before.Types,
+                    input
+                )
+
+            let (_, attributes, implementation, _), types =
+                Setup.runHere cancellation (Cancellable.toAsync checking)
+
             attributes, implementation, types)
 
     let signatureOf (input: ParsedInput) (implementation: CheckedImplFile option) (types: TcState) =
         match implementation with
         | Some file -> Some file.Signature
         | None ->
-            Access.get "tcsRootSigs@" types :?> Internal.Utilities.Collections.Zmap<QualifiedNameOfFile, ModuleOrNamespaceType>
+            Access.get "tcsRootSigs@" types
+            :?> Internal.Utilities.Collections.Zmap<QualifiedNameOfFile, ModuleOrNamespaceType>
             |> _.TryFind(input.QualifiedName)
 
     let inlinesOf (environment: Optimizer.IncrementalOptimizationEnv) (signature: ModuleOrNamespaceType) =
         let known = Access.get "localExternalVals@" environment
         let find = known.GetType().GetMethod "TryFind"
 
-        [ for value in Fingerprint.valuesOf signature do
-              if not (Fingerprint.isPrivateToFile value) then
-                  match find.Invoke(known, [| box value.Stamp |]) with
-                  | null -> null
-                  | found when config.emitTailcalls -> found
-                  | found -> found |> Access.get "value" |> Access.get "ValExprInfo@" ]
+        [
+            for value in Fingerprint.valuesOf signature do
+                if not (Fingerprint.isPrivateToFile value) then
+                    match find.Invoke(known, [| box value.Stamp |]) with
+                    | null -> null
+                    | found when config.emitTailcalls -> found
+                    | found -> found |> Access.get "value" |> Access.get "ValExprInfo@"
+        ]
 
     let optimize (before: Backend) (file: CheckedImplFile) =
         Reporting.collect config BuildPhase.Optimize (fun _ ->
-            ApplyAllOptimizations(config, globals, valueUse, setup.OutputFile, imports.GetImportMap(), false, before.Optimizer, setup.Start.Ccu, [ file ]))
+            ApplyAllOptimizations(
+                config,
+                globals,
+                valueUse,
+                setup.OutputFile,
+                imports.GetImportMap(),
+                false,
+                before.Optimizer,
+                setup.Start.Ccu,
+                [ file ]
+            ))
 
     let generate (before: Backend) names isLast attributes (CheckedAssemblyAfterOptimization files as optimized) =
         Reporting.collect config BuildPhase.IlxGen (fun _ ->
@@ -133,67 +174,131 @@ type internal FileCompiler(setup: Setup) =
     member _.Parse(path: string, hash: string, isLast: bool) : ParsedFile =
         let input, diagnostics =
             Reporting.collect config BuildPhase.Parse (fun logger ->
-                let input = ParseOneInputFile(config, lexer, path, (isLast, config.target.IsExe), logger, false)
+                let input =
+                    ParseOneInputFile(config, lexer, path, (isLast, config.target.IsExe), logger, false)
                 // This reports the directives that only scripts may use.
-                ApplyMetaCommandsFromInputToTcConfig(config, input, Path.GetDirectoryName path, setup.Dependencies) |> ignore
+                ApplyMetaCommandsFromInputToTcConfig(config, input, Path.GetDirectoryName path, setup.Dependencies)
+                |> ignore
+
                 input)
 
-        { Hash = hash; IsLast = isLast; Input = input; Diagnostics = diagnostics }
+        {
+            Hash = hash
+            IsLast = isLast
+            Input = input
+            Diagnostics = diagnostics
+        }
 
     /// `earlier` are checkpoints from this file's other compilations after the same `inputs.Before`.
-    member _.Compile(inputs: FileInputs, input: ParsedInput, earlier: Checkpoint list, exposePrivateNames: bool, timings: Timings, cancellation: CancellationToken) : CompiledFile =
-        let (attributes, implementation, types), checking = timings.Measure "check" (fun () -> check inputs input cancellation)
+    member _.Compile
+        (
+            inputs: FileInputs,
+            input: ParsedInput,
+            earlier: Checkpoint list,
+            exposePrivateNames: bool,
+            timings: Timings,
+            cancellation: CancellationToken
+        ) : CompiledFile =
+        let (attributes, implementation, types), checking =
+            timings.Measure "check" (fun () -> check inputs input cancellation)
 
         if types.CreatesGeneratedProvidedTypes then
             raise (Unsupported "it uses a generative type provider")
 
         let signature = signatureOf input implementation types
-        let fingerprint = if input.IsSigFile then Fingerprint.ofSignatureFile else Fingerprint.ofData
-        let print (data: unit -> obj) = timings.Measure "compare" (fun () -> fingerprint (data ()))
-        let typesPrint = print (fun () -> inputs.QualifiedName, signature, attributes.assemblyAttrs)
+
+        let fingerprint =
+            if input.IsSigFile then
+                Fingerprint.ofSignatureFile
+            else
+                Fingerprint.ofData
+
+        let print (data: unit -> obj) =
+            timings.Measure "compare" (fun () -> fingerprint (data ()))
+
+        let typesPrint =
+            print (fun () -> inputs.QualifiedName, signature, attributes.assemblyAttrs)
 
         let privateNames =
-            signature |> Option.toList |> Seq.collect Fingerprint.valuesOf |> Seq.filter (fun value -> Fingerprint.isPrivateToFile value && not value.IsCompilerGenerated) |> Seq.map _.DisplayNameCore |> Set.ofSeq
+            signature
+            |> Option.toList
+            |> Seq.collect Fingerprint.valuesOf
+            |> Seq.filter (fun value -> Fingerprint.isPrivateToFile value && not value.IsCompilerGenerated)
+            |> Seq.map _.DisplayNameCore
+            |> Set.ofSeq
 
         let sameTypes =
-            earlier |> List.filter (fun checkpoint -> checkpoint.TypesPrint = typesPrint && (not exposePrivateNames || checkpoint.PrivateNames = privateNames))
+            earlier
+            |> List.filter (fun checkpoint ->
+                checkpoint.TypesPrint = typesPrint
+                && (not exposePrivateNames || checkpoint.PrivateNames = privateNames))
 
-        let fieldNames = sameTypes |> List.tryFind _.Backend.IsSome |> Option.map _.FieldNames |> Option.defaultWith FieldNames
+        let fieldNames =
+            sameTypes
+            |> List.tryFind _.Backend.IsSome
+            |> Option.map _.FieldNames
+            |> Option.defaultWith FieldNames
 
         let finish (backend: Backend option) optimizing generating code =
             let servesAsWell (checkpoint: Checkpoint) =
                 match backend, checkpoint.Backend with
                 | None, _ -> true
-                | Some own, Some other -> own.InlinesPrint = other.InlinesPrint && obj.ReferenceEquals(checkpoint.FieldNames, fieldNames)
+                | Some own, Some other ->
+                    own.InlinesPrint = other.InlinesPrint
+                    && obj.ReferenceEquals(checkpoint.FieldNames, fieldNames)
                 | Some _, None -> false
 
-            { Inputs = inputs
-              After =
-                List.tryFind servesAsWell sameTypes
-                |> Option.defaultValue
-                    { Types = types
-                      TypesPrint = typesPrint
-                      PrivateNames = privateNames
-                      Attributes = attributes
-                      FieldNames = fieldNames
-                      Backend = backend }
-              PrivateNames = privateNames
-              Checking = checking
-              Optimizing = optimizing
-              Generating = generating
-              Code = code }
+            {
+                Inputs = inputs
+                After =
+                    List.tryFind servesAsWell sameTypes
+                    |> Option.defaultValue
+                        {
+                            Types = types
+                            TypesPrint = typesPrint
+                            PrivateNames = privateNames
+                            Attributes = attributes
+                            FieldNames = fieldNames
+                            Backend = backend
+                        }
+                PrivateNames = privateNames
+                Checking = checking
+                Optimizing = optimizing
+                Generating = generating
+                Code = code
+            }
 
         match inputs.Before.Backend, implementation with
         | _ when Reporting.hasErrors checking || inputs.AfterErrors -> finish None [] [] None
         | None, _ -> finish None [] [] None
-        | Some before, None -> finish (Some { before with InlinesPrint = ""; Inlines = None }) [] [] None
+        | Some before, None ->
+            finish
+                (Some
+                    { before with
+                        InlinesPrint = ""
+                        Inlines = None
+                    })
+                []
+                []
+                None
         | Some before, Some file ->
-            let (optimized, inlines, environment), optimizing = timings.Measure "generate" (fun () -> optimize before file)
+            let (optimized, inlines, environment), optimizing =
+                timings.Measure "generate" (fun () -> optimize before file)
 
             if Reporting.hasErrors optimizing then
                 finish None optimizing [] None
             else
                 let inlinesPrint = print (fun () -> inlinesOf environment file.Signature)
-                let (code, storage), generating = timings.Measure "generate" (fun () -> generate before fieldNames inputs.IsLast attributes optimized)
-                let backend = { Optimizer = environment; Storage = storage; InlinesPrint = inlinesPrint; Inlines = Some inlines }
+
+                let (code, storage), generating =
+                    timings.Measure "generate" (fun () -> generate before fieldNames inputs.IsLast attributes optimized)
+
+                let backend =
+                    {
+                        Optimizer = environment
+                        Storage = storage
+                        InlinesPrint = inlinesPrint
+                        Inlines = Some inlines
+                    }
+
                 finish (Some backend) optimizing generating (Some code)

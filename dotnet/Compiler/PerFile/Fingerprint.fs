@@ -25,7 +25,8 @@ let isPrivateToFile (value: Val) : bool =
 
     not value.ShouldInline
     && value.LiteralValue.IsNone
-    && (value.IsIncrClassGeneratedMember || not value.IsMember && List.exists endsInModule paths)
+    && (value.IsIncrClassGeneratedMember
+        || not value.IsMember && List.exists endsInModule paths)
 
 let rec valuesOf (contents: ModuleOrNamespaceType) : Val seq =
     seq {
@@ -37,12 +38,22 @@ let rec valuesOf (contents: ModuleOrNamespaceType) : Val seq =
 
 /// Positions, documentation, caches, and numbers that differ in every compilation.
 let private isIrrelevant (field: FieldInfo) =
-    let named (part: string) = field.Name.Contains(part, StringComparison.OrdinalIgnoreCase)
+    let named (part: string) =
+        field.Name.Contains(part, StringComparison.OrdinalIgnoreCase)
+
     let owner = field.DeclaringType
 
     field.FieldType = typeof<range>
     || field.FieldType.Name = "cache`1"
-    || List.exists named [ "xmldoc"; "other_range"; "OtherRange"; "typar_astype"; "findOriginalException" ]
+    || List.exists
+        named
+        [
+            "xmldoc"
+            "other_range"
+            "OtherRange"
+            "typar_astype"
+            "findOriginalException"
+        ]
     || field.FieldType = typeof<int64>
        && (named "stamp" || List.contains owner.BaseType.Name [ "Expr"; "ExprValueInfo" ])
     || owner.Name = "WellKnownAttribs`2" && field.FieldType.IsEnum
@@ -60,8 +71,16 @@ let rec private fieldsOf (shape: Type) : FieldInfo[] =
     match shapes.TryGetValue shape with
     | true, fields -> fields
     | _ ->
-        let own = shape.GetFields(Access.instanceMembers ||| BindingFlags.DeclaredOnly) |> Array.filter (isIrrelevant >> not)
-        let fields = if isNull shape.BaseType then own else Array.append (fieldsOf shape.BaseType) own
+        let own =
+            shape.GetFields(Access.instanceMembers ||| BindingFlags.DeclaredOnly)
+            |> Array.filter (isIrrelevant >> not)
+
+        let fields =
+            if isNull shape.BaseType then
+                own
+            else
+                Array.append (fieldsOf shape.BaseType) own
+
         shapes[shape] <- fields
         fields
 
@@ -116,13 +135,18 @@ type private Walker(output: BinaryWriter, everyAttribute: bool) =
             once defined node (fun () -> fields node)
         // The optimiser marks a signature file's values later. That mark is part of the print of inlines.
         | :? ValFlags as flags -> output.Write flags.WithMakesNoCriticalTailcalls.PickledBits
-        | :? Attrib as attribute when not everyAttribute && not (isReadByCompiler attribute) -> entityName attribute.TyconRef
+        | :? Attrib as attribute when not everyAttribute && not (isReadByCompiler attribute) ->
+            entityName attribute.TyconRef
         | :? ModuleOrNamespaceType as contents ->
             walk contents.ModuleOrNamespaceKind
             items contents.AllEntities
             items (contents.AllValsAndMembers |> Seq.filter (isPrivateToFile >> not))
         // A class's hidden fields are its own business, but a struct's decide its constraints and layout.
-        | :? TyconRecdFields as table -> items (table.FieldsByIndex |> Array.filter (fun field -> inStruct || not field.rfield_secret))
+        | :? TyconRecdFields as table ->
+            items (
+                table.FieldsByIndex
+                |> Array.filter (fun field -> inStruct || not field.rfield_secret)
+            )
         | :? CcuThunk as assembly -> output.Write assembly.AssemblyName
         | :? ILTypeRef as reference -> output.Write reference.QualifiedName
         | :? ILAssemblyRef as reference -> output.Write reference.QualifiedName
@@ -153,7 +177,12 @@ type private Walker(output: BinaryWriter, everyAttribute: bool) =
 
     and entityName (reference: EntityRef) =
         if reference.IsLocalRef then
-            items (reference.CompilationPathOpt |> Option.map _.MangledPath |> Option.defaultValue [])
+            items (
+                reference.CompilationPathOpt
+                |> Option.map _.MangledPath
+                |> Option.defaultValue []
+            )
+
             output.Write reference.LogicalName
         else
             walk reference.nlr

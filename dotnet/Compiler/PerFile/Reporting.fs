@@ -19,20 +19,38 @@ let private unpack (entry: obj) =
     | _ -> entry :?> PhasedDiagnostic, Access.get "Severity@" entry :?> FSharpDiagnosticSeverity
 
 let private describe (config: TcConfig) (diagnostic: PhasedDiagnostic, severity: FSharpDiagnosticSeverity) =
-    [ for formatted in CollectFormattedDiagnostics(config, severity, diagnostic, true) do
-          match formatted with
-          | FormattedDiagnostic.Long(_, details) ->
-              let range = details.Location |> Option.filter (fun location -> not location.IsEmpty) |> Option.map _.Range
-              // The formatted range already counts its columns from 1.
-              let found = WholeProject.diagnosticAt range severity details.Canonical.ErrorNumber details.Message
-              if found.File = "" then found else { found with Column = found.Column - 1; EndColumn = found.EndColumn - 1 }
-          | FormattedDiagnostic.Short(_, message) -> WholeProject.diagnosticAt None severity 0 message ]
+    [
+        for formatted in CollectFormattedDiagnostics(config, severity, diagnostic, true) do
+            match formatted with
+            | FormattedDiagnostic.Long(_, details) ->
+                let range =
+                    details.Location
+                    |> Option.filter (fun location -> not location.IsEmpty)
+                    |> Option.map _.Range
+
+                let found =
+                    WholeProject.diagnosticAt range severity details.Canonical.ErrorNumber details.Message
+
+                // The formatted range has #line directives applied, but its columns depend on the style of output.
+                match diagnostic.Range with
+                | Some raw when found.File <> "" ->
+                    { found with
+                        Column = raw.StartColumn + 1
+                        EndColumn = raw.EndColumn + 1
+                    }
+                | _ -> found
+            | FormattedDiagnostic.Short(_, message) -> WholeProject.diagnosticAt None severity 0 message
+    ]
 
 /// Runs one phase of the compiler, and gives what it reported.
 let collect (config: TcConfig) (phase: BuildPhase) (work: DiagnosticsLogger -> 'T) : 'T * Diagnostic list =
     // A message shows types as they are when it is raised, and inference goes on changing them.
-    let captured = CapturingDiagnosticsLogger("fslive", fun diagnostic -> diagnostic.EagerlyFormatCore true)
-    let logger = GetDiagnosticsLoggerFilteringByScopedNowarn(config.diagnosticsOptions, captured)
+    let captured =
+        CapturingDiagnosticsLogger("fslive", fun diagnostic -> diagnostic.EagerlyFormatCore true)
+
+    let logger =
+        GetDiagnosticsLoggerFilteringByScopedNowarn(config.diagnosticsOptions, captured)
+
     use _ = UseDiagnosticsLogger logger
     use _ = UseBuildPhase phase
     let result = work logger
@@ -48,9 +66,11 @@ let expectSilence (config: TcConfig) (phase: BuildPhase) (work: unit -> 'T) : 'T
 let upToLimit (config: TcConfig) (diagnostics: Diagnostic list) : Diagnostic list =
     let mutable errors = 0
 
-    [ for diagnostic in diagnostics do
-          if isError diagnostic then
-              errors <- errors + 1
+    [
+        for diagnostic in diagnostics do
+            if isError diagnostic then
+                errors <- errors + 1
 
-          if errors <= config.maxErrors then
-              diagnostic ]
+            if errors <= config.maxErrors then
+                diagnostic
+    ]

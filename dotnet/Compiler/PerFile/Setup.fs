@@ -41,18 +41,35 @@ module internal Setup =
     let private frameworks = Dictionary<string, TcGlobals * TcImports>()
 
     /// On this thread, which has the large stack.
-    let runHere (cancellation: CancellationToken) (work: Async<'T>) : 'T = Async.StartImmediateAsTask(work, cancellation).GetAwaiter().GetResult()
+    let runHere (cancellation: CancellationToken) (work: Async<'T>) : 'T =
+        Async.StartImmediateAsTask(work, cancellation).GetAwaiter().GetResult()
 
     /// Projects share the framework's import when they agree on it and on every option that TcGlobals holds.
     let private frameworkFor (config: TcConfig) (system: AssemblyResolution list) others =
         let key =
-            [ yield! system |> List.map (fun assembly -> $"{assembly.resolvedPath} {File.GetLastWriteTimeUtc(assembly.resolvedPath).Ticks}")
-              yield! [ config.checkNullness; config.realsig; config.useReflectionFreeCodeGen; config.emitDebugInfoInQuotations; config.noDebugAttributes ] |> List.map string
-              Fingerprint.ofData (config.langVersion, config.pathMap) ]
+            [
+                yield!
+                    system
+                    |> List.map (fun assembly ->
+                        $"{assembly.resolvedPath} {File.GetLastWriteTimeUtc(assembly.resolvedPath).Ticks}")
+                yield!
+                    [
+                        config.checkNullness
+                        config.realsig
+                        config.useReflectionFreeCodeGen
+                        config.emitDebugInfoInQuotations
+                        config.noDebugAttributes
+                    ]
+                    |> List.map string
+                Fingerprint.ofData (config.langVersion, config.pathMap)
+            ]
             |> String.concat "\n"
 
         if not (frameworks.ContainsKey key) then
-            frameworks[key] <- runHere CancellationToken.None (TcImports.BuildFrameworkTcImports(TcConfigProvider.Constant config, system, others))
+            frameworks[key] <-
+                runHere
+                    CancellationToken.None
+                    (TcImports.BuildFrameworkTcImports(TcConfigProvider.Constant config, system, others))
 
         frameworks[key]
 
@@ -71,7 +88,12 @@ module internal Setup =
                 Range.range0
             )
 
-        builder.exiter <- { new Exiter with member _.Exit _ = raise (Unsupported "the compiler stopped early") }
+        builder.exiter <-
+            { new Exiter with
+                member _.Exit _ =
+                    raise (Unsupported "the compiler stopped early")
+            }
+
         SetOptimizeSwitch builder OptionSwitch.On
         SetDebugSwitch builder None OptionSwitch.Off
         SetTailcallSwitch builder OptionSwitch.On
@@ -82,7 +104,10 @@ module internal Setup =
 
         if config.standalone || not config.extraStaticLinkRoots.IsEmpty then
             refuse "it links other assemblies statically"
-        elif config.optSettings.LocalOptimizationsEnabled || config.optSettings.crossAssemblyOptimizationUser <> Some false then
+        elif
+            config.optSettings.LocalOptimizationsEnabled
+            || config.optSettings.crossAssemblyOptimizationUser <> Some false
+        then
             refuse "it is optimised, so its files copy each other's code"
         elif config.compilingFSharpCore then
             refuse "it is FSharp.Core"
@@ -95,14 +120,24 @@ module internal Setup =
 
         let outputFile, symbols, assemblyName =
             use _ = UseDiagnosticsLogger early
-            let expanded = PostProcessCompilerArgs (GetAbbrevFlagSet builder true) (Array.ofList ("fsc" :: options))
-            let stray argument = raise (Unsupported $"its options include {argument}")
+
+            let expanded =
+                PostProcessCompilerArgs (GetAbbrevFlagSet builder true) (Array.ofList ("fsc" :: options))
+
+            let stray argument =
+                raise (Unsupported $"its options include {argument}")
+
             ParseCompilerOptions(stray, GetCoreFscCompilerOptions builder, List.tail expanded)
             builder.DecideNames files
 
         builder.conditionalDefines <- "COMPILED" :: builder.conditionalDefines
         builder.parallelIlxGen <- false
-        builder.optSettings <- { builder.optSettings with processingMode = Optimizer.OptimizationProcessingMode.Sequential }
+
+        builder.optSettings <-
+            { builder.optSettings with
+                processingMode = Optimizer.OptimizationProcessingMode.Sequential
+            }
+
         let config = TcConfig.Create(builder, false)
         refuseWhatNeedsTheWholeProject config
         let dependencies = new DependencyProvider()
@@ -110,23 +145,50 @@ module internal Setup =
         let (globals, framework, imports, start), diagnostics =
             Reporting.collect config BuildPhase.Parameter (fun logger ->
                 early.CommitDelayedDiagnostics logger
-                let system, others, unresolved = TcAssemblyResolutions.SplitNonFoundationalResolutions config
+
+                let system, others, unresolved =
+                    TcAssemblyResolutions.SplitNonFoundationalResolutions config
+
                 let globals, framework = frameworkFor config system others
-                let imports = runHere CancellationToken.None (TcImports.BuildNonFrameworkTcImports(TcConfigProvider.Constant config, framework, others, unresolved, dependencies))
-                let environment, opens = GetInitialTcEnv(assemblyName, Range.rangeStartup, config, imports, globals)
-                globals, framework, imports, GetInitialTcState(Range.rangeStartup, assemblyName, config, globals, imports, environment, opens))
+
+                let imports =
+                    runHere
+                        CancellationToken.None
+                        (TcImports.BuildNonFrameworkTcImports(
+                            TcConfigProvider.Constant config,
+                            framework,
+                            others,
+                            unresolved,
+                            dependencies
+                        ))
+
+                let environment, opens =
+                    GetInitialTcEnv(assemblyName, Range.rangeStartup, config, imports, globals)
+
+                globals,
+                framework,
+                imports,
+                GetInitialTcState(Range.rangeStartup, assemblyName, config, globals, imports, environment, opens))
 
         if Reporting.hasErrors diagnostics then
             raise (Unsupported "its options or references have errors")
 
-        { Config = config
-          LibraryConfig = TcConfig.Create({ builder with target = CompilerTarget.Dll }, false)
-          Globals = globals
-          Framework = framework
-          Imports = imports
-          Dependencies = dependencies
-          AssemblyName = assemblyName
-          OutputFile = outputFile
-          HasSymbols = symbols.IsSome
-          Start = start
-          Diagnostics = diagnostics }
+        {
+            Config = config
+            LibraryConfig =
+                TcConfig.Create(
+                    { builder with
+                        target = CompilerTarget.Dll
+                    },
+                    false
+                )
+            Globals = globals
+            Framework = framework
+            Imports = imports
+            Dependencies = dependencies
+            AssemblyName = assemblyName
+            OutputFile = outputFile
+            HasSymbols = symbols.IsSome
+            Start = start
+            Diagnostics = diagnostics
+        }
