@@ -3,8 +3,7 @@ import type { Generation, ProjectOutcome } from "../workspace/generation.ts"
 
 /** What a session holds of one generation. */
 export type Contents = {
-  readonly projects: readonly Project[]
-  /** Those that no other references. Their output folders hold all the rest. */
+  /** The projects that no other in the session references. Their output folders hold all the rest. */
   readonly tops: readonly Project[]
   /** Why something is missing. */
   readonly notices: readonly string[]
@@ -20,7 +19,6 @@ export function contentsOf(generation: Generation): Contents {
   const unloaded = generation.solution.diagnostics.some(({ severity }) => severity === "error")
   const fix = "See fslive check, then run fslive session reset."
   return {
-    projects: projects.filter(({ id, path }) => referencedIds.has(id) || !referenced.has(path)),
     tops: projects.filter(({ path }) => !referenced.has(path)),
     notices: [
       ...(broken.length > 0 ? [`The session lacks ${broken.join(", ")}, which did not compile. ${fix}`] : []),

@@ -23,9 +23,7 @@ type RuntimeConfig = { runtimeOptions?: { configProperties?: Record<string, unkn
 /** Writes a runtime configuration under which the projects' libraries load as they would in the projects themselves. */
 export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[]; references: string[] }> {
   const { sdk, hostDirectory, directory, tops } = plan
-  const images = tops.flatMap(({ build, directory: folder }) =>
-    build.images.map(({ assemblyName }) => join(folder, `${assemblyName}.dll`)),
-  )
+  const images = imagesOf(tops)
   const packages = await Promise.all(tops.map((top) => librariesOf(top.build.project, top.directory)))
   const libraries = newestOf(packages.flat())
   const isCore = ({ name }: Library): boolean => name.toLowerCase() === "fsharp.core"
@@ -53,6 +51,15 @@ export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[];
       new Map(references.toReversed().map((path) => [basename(path), path])).values(),
     ).toReversed(),
   }
+}
+
+/** Newest framework first: where a project is built for two, that build serves the users of both. */
+function imagesOf(tops: readonly Top[]): string[] {
+  const rankOf = ({ framework }: Project): number => Number(/^net(\d+)\./.exec(framework)?.[1] ?? 0)
+  return tops
+    .flatMap(({ build, directory }) => projectsOf(build).map((project) => ({ project, directory })))
+    .toSorted((a, b) => rankOf(b.project) - rankOf(a.project))
+    .map(({ project, directory }) => join(directory, `${project.assemblyName}.dll`))
 }
 
 /**

@@ -57,6 +57,7 @@ export async function warmUp({ workspace, directory, scratchDirectory, progress,
       folders.push(folder)
       tops.push({ build, directory: folder.directory })
     }
+    progress("Starting F# Interactive")
     const cwd = workspace?.target.directory ?? own
     const worker = await Worker.start({ sdk, hostDirectory, directory: own, tops }, cwd, signal)
     return {
