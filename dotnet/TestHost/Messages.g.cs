@@ -4,9 +4,8 @@ using Fslive.Channel;
 
 namespace Fslive.TestHost.Messages;
 
-public sealed record WarmUpParams(string[] Assemblies);
 public sealed record RunParams(string Assembly, string[] Images, string Filter, string[]? Only, string[] Except, bool ThroughMain);
-public sealed record RunResult(string? Declined, int? ExitCode, string[] StaleAssemblies, string[] LoadedAssemblies);
+public sealed record RunResult(string? Declined, int? ExitCode, string[] StaleAssemblies);
 public sealed record Case(string Id, string Name, string Group, string? File, int? Line);
 public sealed record DiscoveredParams(Case[] Cases);
 public sealed record StartedParams(string Id);
@@ -16,8 +15,9 @@ public sealed record ProblemParams(string Message);
 
 public static class Protocol
 {
-    public const string Version = "8973e7985322fc6c242c5846";
-    public static readonly Request<WarmUpParams, Nothing> WarmUp = new("warmUp");
+    public const string Version = "74b0b3bb91662f6c826d2480";
+    public static readonly Request<Nothing, Nothing> WarmUp = new("warmUp");
+    public static readonly Request<Nothing, Nothing> SaveProfile = new("saveProfile");
     public static readonly Request<RunParams, RunResult> Run = new("run");
     public static readonly Notification<DiscoveredParams> Discovered = new("discovered");
     public static readonly Notification<StartedParams> Started = new("started");

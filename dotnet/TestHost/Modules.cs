@@ -7,28 +7,14 @@ namespace Fslive.TestHost;
 /// <summary>Which assemblies this process holds.</summary>
 static class Modules
 {
-    public static string[] Loaded() => [.. FromFiles().Select(NameOf).Distinct()];
-
-    public static string[] AlreadyLoaded(string[] images) => [.. images.Select(NameOf).Intersect(Loaded())];
+    public static string[] AlreadyLoaded(string[] images) =>
+        [.. images.Select(NameOf).Intersect(FromFiles().Select(NameOf))];
 
     /// <summary>The images of which a module with another id is loaded, in any load context.</summary>
     public static string[] Stale(string[] images)
     {
         var loaded = FromFiles().ToLookup(NameOf, assembly => assembly.ManifestModule.ModuleVersionId);
         return [.. images.Where(image => loaded[NameOf(image)].Any(id => id != IdOf(image))).Select(NameOf)];
-    }
-
-    /// <summary>Maps an assembly, which runs none of its code.</summary>
-    public static void Preload(string name)
-    {
-        try
-        {
-            Assembly.Load(new AssemblyName { Name = name });
-        }
-        catch (Exception error) when (error is IOException or BadImageFormatException)
-        {
-            // A test loaded it from a place of its own, and will again.
-        }
     }
 
     static IEnumerable<Assembly> FromFiles() =>

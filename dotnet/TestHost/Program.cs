@@ -8,39 +8,37 @@ namespace Fslive.TestHost;
 
 static class Program
 {
-    /// <summary>The arguments are the engine's name, then the variables that were set for this process alone.</summary>
+    /// <summary>The arguments are the engine's name, the profile, and the variables that were set for this process alone.</summary>
     static void Main(string[] args)
     {
         var channel = DaemonChannel.Connect();
-        foreach (var variable in args[1..])
+        foreach (var variable in args[2..])
             Environment.SetEnvironmentVariable(variable, null);
         AssemblyLoadContext.Default.Resolving += FindBesideTests;
         Trace.Listeners.Clear();
         Trace.Listeners.Add(new ThrowingTraceListener());
-        var engine = new Lazy<IEngine>(() =>
-            (IEngine)Activator.CreateInstance(Type.GetType($"Fslive.TestHost.{args[0]}Engine", throwOnError: true)!)!
-        );
-        channel.Handle(Protocol.WarmUp, (request, token) => WarmUp(engine.Value, channel, request, token));
-        channel.Handle(Protocol.Run, (request, _) => Run(engine.Value, channel, request));
+        var engine = (IEngine)Activator.CreateInstance(Type.GetType($"Fslive.TestHost.{args[0]}Engine", true)!)!;
+        var profile = new JitProfile(args[1]);
+        channel.Handle(Protocol.WarmUp, (_, _) => WarmUp(engine, channel, profile));
+        channel.Handle(Protocol.Run, (request, _) => Run(engine, channel, profile, request));
+        channel.Handle(Protocol.SaveProfile, (_, _) => profile.Save());
         channel.Serve(Protocol.Version);
     }
 
-    static Nothing WarmUp(IEngine engine, DaemonChannel channel, WarmUpParams request, CancellationToken token)
+    static Nothing WarmUp(IEngine engine, DaemonChannel channel, JitProfile profile)
     {
         var self = typeof(Program).Assembly.Location;
-        if (!token.IsCancellationRequested)
-            engine.Rehearse(new TestRun(channel, new RunParams(self, [], "", null, [], ThroughMain: false)));
-        foreach (var name in request.Assemblies.TakeWhile(_ => !token.IsCancellationRequested))
-            Modules.Preload(name);
-        if (!token.IsCancellationRequested)
-            Modules.Stale([self]);
+        engine.Rehearse(new TestRun(channel, new RunParams(self, [], "", null, [], ThroughMain: false)));
+        // A profile has room for 16,384 methods, which those of the rehearsal need not take up.
+        profile.Start();
         return new Nothing();
     }
 
-    static RunResult Run(IEngine engine, DaemonChannel channel, RunParams request)
+    static RunResult Run(IEngine engine, DaemonChannel channel, JitProfile profile, RunParams request)
     {
         if (Modules.AlreadyLoaded(request.Images) is [_, ..] early)
-            return new RunResult(null, null, early, []);
+            return new RunResult(null, null, early);
+        profile.Start();
         var run = new TestRun(channel, request);
         try
         {
@@ -48,9 +46,9 @@ static class Program
         }
         catch (DeclinedException declined)
         {
-            return new RunResult(declined.Message, null, [], []);
+            return new RunResult(declined.Message, null, []);
         }
-        return new RunResult(null, run.ExitCode, Modules.Stale(request.Images), Modules.Loaded());
+        return new RunResult(null, run.ExitCode, Modules.Stale(request.Images));
     }
 
     // Adapters and their helpers are copied beside the tests without an entry in deps.json.

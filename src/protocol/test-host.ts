@@ -30,8 +30,10 @@ export type CaseResult = z.infer<typeof caseResult>
 export const testHostProtocol = defineProtocol({
   host: "TestHost",
   requests: {
-    /** Runs the host's own sample tests and loads these packages. It loads none of the user's assemblies. */
-    warmUp: { params: z.object({ assemblies: z.array(z.string()) }), result: z.object({}) },
+    /** Runs the host's own sample tests. It loads none of the user's assemblies. */
+    warmUp: { params: z.object({}), result: z.object({}) },
+    /** Writes the list of the methods that were compiled over the profile that the host started with. */
+    saveProfile: { params: z.object({}), result: z.object({}) },
     /** A host runs once. */
     run: {
       params: z.object({
@@ -52,7 +54,6 @@ export const testHostProtocol = defineProtocol({
         exitCode: z.int().nullable(),
         /** Assemblies of which some other version ran. */
         staleAssemblies: z.array(z.string()),
-        loadedAssemblies: z.array(z.string()),
       }),
     },
   },

@@ -26,16 +26,17 @@ export type Attempt = {
   readonly results: ReadonlyMap<string, readonly CaseResult[]>
   readonly problems: readonly string[]
   readonly interruption: Interruption | undefined
-  readonly loadedAssemblies: readonly string[]
 }
 
 /** The host cannot give this project the stock verdicts. The message says why. */
 export class Declined extends Error {}
 
+export class RanStaleCode extends Declined {}
+
 /** Discovery and fixtures are not tests, so a short limit for tests does not hurry them. */
 const shortestPauseSeconds = 15
 
-/** Runs tests in a host, and uses the host up. */
+/** Runs tests in a host, which is of no use for another run. */
 export async function runAttempt(
   host: TestHost,
   build: Build,
@@ -75,7 +76,7 @@ export async function runAttempt(
     problems.push(`The test program ended with exit code ${code}.\n${(await child.ended).lastOutput}`.trim())
   }
 
-  const attempt = { cases, results, problems, interruption: undefined, loadedAssemblies: [] }
+  const attempt = { cases, results, problems, interruption: undefined }
   signal.addEventListener("abort", stop)
   try {
     signal.throwIfAborted()
@@ -89,9 +90,9 @@ export async function runAttempt(
     })
     if (answer.declined) throw new Declined(answer.declined)
     if (answer.staleAssemblies.length > 0)
-      throw new Declined(`the test host ran another version of ${answer.staleAssemblies.join(", ")}`)
+      throw new RanStaleCode(`the test host ran another version of ${answer.staleAssemblies.join(", ")}`)
     await noteExitCode(answer.exitCode)
-    return { ...attempt, loadedAssemblies: answer.loadedAssemblies }
+    return attempt
   } catch (error) {
     if (signal.aborted) throw new FsliveError("cancelled", "The test run was cancelled.")
     if (error instanceof Declined) throw error
@@ -116,6 +117,5 @@ export async function runAttempt(
   } finally {
     clearInterval(watchdog)
     signal.removeEventListener("abort", stop)
-    void host.dispose()
   }
 }

@@ -40,7 +40,6 @@ export class ProjectTests {
   #filtered: Kept | undefined
   #route: { readonly key: string; readonly route: Route } | undefined
   #lastHosted: { readonly build: Build; readonly program: HostProgram } | undefined
-  #loadedAssemblies: readonly string[] = []
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace
@@ -84,7 +83,7 @@ export class ProjectTests {
   /** Starts the next host. That takes a core for a moment, so it waits until no tests are running. */
   prepare(): void {
     if (this.#lastHosted)
-      this.#standby.prepare(this.#lastHosted.build, this.#lastHosted.program, this.#loadedAssemblies)
+      this.#standby.prepare(this.#lastHosted.build, this.#lastHosted.program)
     this.#lastHosted = undefined
   }
 
@@ -117,9 +116,8 @@ export class ProjectTests {
       async (selection) => {
         options.signal.throwIfAborted()
         this.#lastHosted = { build, program }
-        const attempt = await runAttempt(await this.#standby.take(build, program), build, selection, options)
-        if (attempt.loadedAssemblies.length > 0) this.#loadedAssemblies = attempt.loadedAssemblies
-        return attempt
+        const isWhole = !options.filter && !selection.only && selection.except.length === 0
+        return this.#standby.use(build, program, isWhole, (host) => runAttempt(host, build, selection, options))
       },
       (message) => this.#workspace.progress.emit(message),
     )

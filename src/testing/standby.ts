@@ -1,33 +1,65 @@
+import { setTimeout as delay } from "node:timers/promises"
 import { messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import type { Build } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
+import { RanStaleCode } from "./attempt.ts"
 import { type HostProgram, startTestHost, type TestHost } from "./test-host.ts"
 
-type Waiting = { readonly host: Promise<TestHost | undefined>; readonly hurry: AbortController }
+type Waiting = { readonly host: Promise<TestHost | undefined>; isWanted: boolean }
 
-/** One project's next test host, started and warmed up before it is needed. */
+const warmUpLimitMs = 60_000
+const profileLimitMs = 2000
+
+/** One project's hosts. Each runs once, and the next is started and warmed up before it is needed. */
 export class Standby {
   readonly #workspace: Workspace
   #waiting: Waiting | undefined
+  #profile: { readonly program: HostProgram; readonly content: Buffer } | undefined
+  #trustsProfiles = true
+  #retired: Promise<unknown> = Promise.resolve()
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace
   }
 
-  /** `assemblies` are packages that the last run loaded. */
-  prepare(build: Build, program: HostProgram, assemblies: readonly string[]): void {
+  prepare(build: Build, program: HostProgram): void {
     if (this.#waiting || this.#workspace.closed.aborted) return
-    const hurry = new AbortController()
-    const host = this.#warmUp(build, program, assemblies, hurry.signal).catch((error: unknown) => {
-      if (!this.#workspace.closed.aborted) log(`No standby for ${build.project.name}: ${messageOf(error)}`)
-      return undefined
-    })
-    this.#waiting = { host, hurry }
+    const waiting: Waiting = {
+      isWanted: false,
+      host: this.#retired
+        .then(() => this.#warmUp(build, program, () => waiting.isWanted))
+        .catch((error: unknown) => {
+          if (!this.#workspace.closed.aborted) log(`No standby for ${build.project.name}: ${messageOf(error)}`)
+          return undefined
+        }),
+    }
+    this.#waiting = waiting
   }
 
-  /** A host for this build, which is now the caller's to dispose of. */
-  async take(build: Build, program: HostProgram): Promise<TestHost> {
+  /** Lends a host for one run. A run of the whole suite is the model for what later hosts compile ahead. */
+  async use<T>(build: Build, program: HostProgram, isWhole: boolean, run: (host: TestHost) => Promise<T>): Promise<T> {
+    const host = await this.#take(build, program)
+    try {
+      const result = await run(host)
+      this.#retired = this.#retire(host, isWhole || this.#profile?.program !== program)
+      return result
+    } catch (error) {
+      await host.dispose()
+      if (!(error instanceof RanStaleCode && this.#profile)) throw error
+      // A package that refers to one of the user's projects can make the profile load it too soon.
+      log(`${build.project.name} is no longer compiled ahead: ${error.message}`)
+      this.#profile = undefined
+      this.#trustsProfiles = false
+      return this.use(build, program, isWhole, run)
+    }
+  }
+
+  async discard(): Promise<void> {
+    await (await this.#claim())?.dispose()
+  }
+
+  async #take(build: Build, program: HostProgram): Promise<TestHost> {
     const host = await this.#claim()
     if (host?.program === program && host.folder.accepts(build) && (await isAlive(host))) {
       try {
@@ -38,27 +70,27 @@ export class Standby {
       }
     }
     await host?.dispose()
-    return startTestHost(this.#workspace, build, program)
-  }
-
-  async discard(): Promise<void> {
-    await (await this.#claim())?.dispose()
+    return this.#start(build, program)
   }
 
   async #claim(): Promise<TestHost | undefined> {
     const waiting = this.#waiting
     this.#waiting = undefined
-    waiting?.hurry.abort()
+    if (waiting) waiting.isWanted = true
     return waiting?.host
   }
 
-  async #warmUp(build: Build, program: HostProgram, names: readonly string[], hurry: AbortSignal): Promise<TestHost> {
-    const host = await startTestHost(this.#workspace, build, program)
-    const users = new Set(build.images.map(({ assemblyName }) => assemblyName))
+  #start(build: Build, program: HostProgram): Promise<TestHost> {
+    this.#workspace.closed.throwIfAborted()
+    const profile = this.#profile?.program === program ? this.#profile.content : undefined
+    return startTestHost(this.#workspace, build, program, profile)
+  }
+
+  async #warmUp(build: Build, program: HostProgram, isWanted: () => boolean): Promise<TestHost> {
+    const host = await this.#start(build, program)
     const tooSlow = setTimeout(() => void host.child.stop(), warmUpLimitMs)
     try {
-      if (!hurry.aborted)
-        await host.child.request("warmUp", { assemblies: names.filter((name) => !users.has(name)) }, hurry)
+      if (!isWanted()) await host.child.request("warmUp", {})
       return host
     } catch (error) {
       await host.dispose()
@@ -67,9 +99,16 @@ export class Standby {
       clearTimeout(tooSlow)
     }
   }
-}
 
-const warmUpLimitMs = 60_000
+  async #retire(host: TestHost, wantsProfile: boolean): Promise<void> {
+    if (wantsProfile && this.#trustsProfiles && (await isAlive(host))) {
+      const tooSlow = delay(profileLimitMs, undefined, { ref: false })
+      const content = await Promise.race([host.profile().catch(() => undefined), tooSlow])
+      if (content) this.#profile = { program: host.program, content }
+    }
+    await host.dispose()
+  }
+}
 
 async function isAlive({ child }: TestHost): Promise<boolean> {
   // A promise that has settled wins the race.

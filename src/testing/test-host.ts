@@ -11,6 +11,7 @@ import { testHostProtocol } from "../protocol/test-host.ts"
 import type { Build } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
+import { withoutAssemblies } from "./jit-profile.ts"
 import type { Engine } from "./runner-choice.ts"
 
 /** A host that is built for one project's engine. */
@@ -23,10 +24,13 @@ export type TestHost = {
   readonly folder: RunFolder
   /** The start of what the runtime printed about a crash, if it has. */
   crashReport(): string | undefined
+  /** After a run: which methods, the user's aside, the next host should compile ahead. */
+  profile(): Promise<Buffer | undefined>
   dispose(): Promise<void>
 }
 
 const hostFile = "Fslive.TestHost.dll"
+const profileFile = "Fslive.TestHost.profile"
 const crashHeading = /^(Stack overflow\.|Unhandled exception\.|Process terminated\.|Fatal error\.|Out of memory\.)/m
 const keptReportLength = 3000
 
@@ -34,7 +38,7 @@ const keptReportLength = 3000
 const runtimeSettings: Readonly<Record<string, string>> = {
   DOTNET_TieredPGO: "0",
   DOTNET_gcConcurrent: "0",
-  DOTNET_GCgen0size: "4000000",
+  DOTNET_GCgen0size: "1000000", // 16 MB, in hexadecimal
   // Apple silicon insists on it.
   ...(process.platform === "darwin" ? {} : { DOTNET_EnableWriteXorExecute: "0" }),
 }
@@ -51,7 +55,7 @@ export async function buildHostProgram(engine: Engine, build: Build, progress: P
   return { engine, path: join(built, hostFile) }
 }
 
-export async function startTestHost(workspace: Workspace, build: Build, program: HostProgram): Promise<TestHost> {
+export async function startTestHost(workspace: Workspace, build: Build, program: HostProgram, profile?: Buffer): Promise<TestHost> {
   const folder = await createRunFolder(workspace, build)
   const inFolder = (name: string): string => join(folder.directory, name)
   const { assemblyName, directory } = build.project
@@ -60,6 +64,7 @@ export async function startTestHost(workspace: Workspace, build: Build, program:
   try {
     // The folder of the main assembly becomes AppContext.BaseDirectory.
     await copyFile(program.path, inFolder(hostFile), constants.COPYFILE_FICLONE)
+    if (profile) await writeFile(inFolder(profileFile), profile)
     const child = await startChild(testHostProtocol, {
       command: build.generation.solution.sdk.dotnet,
       args: [
@@ -70,6 +75,7 @@ export async function startTestHost(workspace: Workspace, build: Build, program:
         inFolder(`${assemblyName}.deps.json`),
         inFolder(hostFile),
         program.engine.name,
+        inFolder(profileFile),
         ...settings.map(([name]) => name),
       ],
       cwd: program.engine.throughMain ? directory : folder.directory,
@@ -81,7 +87,12 @@ export async function startTestHost(workspace: Workspace, build: Build, program:
       await folder.remove().catch((error: unknown) => log(`${folder.directory} stays: ${messageOf(error)}`))
     }
     const crashReport = (): string | undefined => (crashHeading.test(errors) ? errors.trim() : undefined)
-    return { program, child, folder, crashReport, dispose }
+    const users = build.images.map((image) => image.assemblyName)
+    const nextProfile = async (): Promise<Buffer | undefined> => {
+      await child.request("saveProfile", {})
+      return withoutAssemblies(await readFile(inFolder(profileFile)), users)
+    }
+    return { program, child, folder, crashReport, profile: nextProfile, dispose }
   } catch (error) {
     await folder.remove()
     throw error
