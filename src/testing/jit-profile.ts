@@ -13,7 +13,7 @@ export function withoutAssemblies(profile: Buffer, names: readonly string[]): Bu
   if (profile[3] !== records.header || profile.readUInt32LE(4) !== knownVersion) return undefined
   const isLeftOut: boolean[] = []
   const kept: Buffer[] = []
-  for (let offset = 0; offset < profile.length; ) {
+  for (let offset = 0; offset < profile.length;) {
     const size = sizeOfRecord(profile, offset)
     if (size < 4 || size % 4 !== 0 || offset + size > profile.length) return undefined
     const record = profile.subarray(offset, (offset += size))

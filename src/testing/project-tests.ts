@@ -82,8 +82,7 @@ export class ProjectTests {
 
   /** Starts the next host. That takes a core for a moment, so it waits until no tests are running. */
   prepare(): void {
-    if (this.#lastHosted)
-      this.#standby.prepare(this.#lastHosted.build, this.#lastHosted.program)
+    if (this.#lastHosted) this.#standby.prepare(this.#lastHosted.build, this.#lastHosted.program)
     this.#lastHosted = undefined
   }
 
@@ -125,12 +124,9 @@ export class ProjectTests {
 
   async #routeFor(build: Build): Promise<Route> {
     const { layout, project } = build
-    const key = `${layout.id} ${(project as { runSettingsFile?: string }).runSettingsFile}`
+    const key = `${layout.id} ${project.runSettingsFile}`
     if (this.#route?.key === key) return this.#route.route
-    const choice = chooseRunner(
-      await readdir(layout.directory),
-      (project as { runSettingsFile?: string }).runSettingsFile,
-    )
+    const choice = chooseRunner(await readdir(layout.directory), project.runSettingsFile)
     const route =
       "reason" in choice
         ? choice

@@ -28,9 +28,10 @@ export async function runStock(workspace: Workspace, build: Build, options: RunO
       env: { DOTNET_CLI_UI_LANGUAGE: "en", DOTNET_NOLOGO: "1" },
     }
     const { timeoutSeconds, signal } = options
-    const settings = (build.project as { runSettingsFile?: string }).runSettingsFile
+    const settings = build.project.runSettingsFile
     let finished: Finished
-    if (files.includes("testhost.dll") && files.some(isAdapter)) {
+    const usesVsTest = files.includes("testhost.dll") && files.some(isAdapter)
+    if (usesVsTest) {
       // The same runner as dotnet test's, under a name whose options global.json cannot change.
       const args = ["vstest", assembly, "--logger:trx", `--ResultsDirectory:${reports}`]
       args.push(`--Blame:CollectHangDump;HangDumpType=None;TestTimeout=${Math.ceil(timeoutSeconds * 1000)}ms`)
@@ -44,7 +45,7 @@ export async function runStock(workspace: Workspace, build: Build, options: RunO
         return { ok: false, output: `The tests did not finish within ${seconds} s. Allow more with --timeout.` }
       })
     }
-    return suiteOf(build, await resultsIn(reports), finished)
+    return suiteOf(build, (await resultsIn(reports)) ?? (usesVsTest ? [] : undefined), finished)
   } finally {
     await Promise.all([folder.remove(), reports && rm(reports, { recursive: true, force: true })])
   }
@@ -64,20 +65,17 @@ async function resultsIn(folder: string): Promise<CaseResult[] | undefined> {
 
 function suiteOf({ project }: Build, reported: CaseResult[] | undefined, { ok, output }: Finished): Suite {
   const tail = output.trim().slice(-keptOutputLength)
-  const failure = (name: string, message: string): CaseResult => ({
-    name,
-    outcome: "failed",
-    message,
-    stackTrace: null,
-    output: null,
-  })
   // With no report, the exit code is all there is to go by, and the project counts as one test.
-  const results = reported ?? [
-    ok ? { ...failure(project.name, ""), outcome: "passed" as const, message: null } : failure(project.name, tail),
+  const results: CaseResult[] = reported ?? [
+    {
+      name: project.name,
+      outcome: ok ? "passed" : "failed",
+      message: ok ? null : tail,
+      stackTrace: null,
+      output: null,
+    },
   ]
-  const lastRunning = /running when the crash occurred:\s*\n(.*?)\n\s*\n/s.exec(output)?.[1]?.split("\n") ?? []
-  for (const name of lastRunning)
-    results.push(failure(name.trim(), "It was running when the test process hung or crashed."))
+  // After a crash VSTest guesses which test was running, often wrongly, so that stays in its own words.
   const isExplained = results.some(({ outcome }) => outcome === "failed") && !/test run was aborted/i.test(output)
   return {
     cases: results.map((result, index) => ({

@@ -17,7 +17,8 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
   const results = new Map<string, readonly CaseResult[]>()
   const problems = new Set<string>()
   const interruptions = { crash: 0, hang: 0 }
-  let unexplained: Interruption | undefined
+  const unexplained: (Interruption & { readonly subject: string })[] = []
+  const explainedCauses = new Set<string>()
   const hasGivenUp = (): boolean =>
     interruptions.crash >= mostInterruptions.crash || interruptions.hang >= mostInterruptions.hang
   const nameOf = (id: string): string => cases.get(id)?.name ?? id
@@ -35,11 +36,8 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
   function blame(id: string, subject: string, { cause, report }: Interruption): void {
     const failure = { name: nameOf(id), message: `${subject} ${cause}`, stackTrace: report ?? null, output: null }
     results.set(id, [{ ...failure, outcome: "failed" }])
+    explainedCauses.add(cause)
     progress(`${failure.name}: ${failure.message}`)
-  }
-
-  function noteProblem(subject: string, { cause, report }: Interruption): void {
-    problems.add(`${subject} ${cause}\n${report ?? ""}`.trim())
   }
 
   /** A bystander may wait for a lock that the culprit holds, or die of a thread that an earlier test left behind. */
@@ -52,10 +50,8 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
       const alone = await attempt([id])
       if (alone && !results.has(id)) return blame(id, "The test", alone)
     }
-    noteProblem(
-      `Although none does so alone, something that ran beside ${running.map(nameOf).join(", ")}`,
-      interruption,
-    )
+    const subject = `Although none does so alone, something that ran beside ${running.map(nameOf).join(", ")}`
+    unexplained.push({ ...interruption, subject })
   }
 
   /** Nothing was running, so it was a fixture. Halving finds whose. */
@@ -75,13 +71,14 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
       const left = unfinished(only ?? undefined)
       if (interruption.running.length > 0) await findCulprit(interruption)
       else if (left.length > 0 && results.size === before) return findFixture(left, interruption)
-      else unexplained = interruption
+      else unexplained.push({ ...interruption, subject: "Code outside the tests" })
       if (unfinished(only ?? undefined).length === 0) return
     }
   }
 
   await complete(null)
-  if (unexplained) noteProblem("Code outside the tests", unexplained)
+  for (const { subject, cause, report } of unexplained)
+    if (!explainedCauses.has(cause)) problems.add(`${subject} ${cause}\n${report ?? ""}`.trim())
   const missing = unfinished().length
   if (missing > 0) {
     const why = hasGivenUp() ? "too many others hung or crashed" : "the test framework gave no result for them"

@@ -55,7 +55,12 @@ export async function buildHostProgram(engine: Engine, build: Build, progress: P
   return { engine, path: join(built, hostFile) }
 }
 
-export async function startTestHost(workspace: Workspace, build: Build, program: HostProgram, profile?: Buffer): Promise<TestHost> {
+export async function startTestHost(
+  workspace: Workspace,
+  build: Build,
+  program: HostProgram,
+  profile?: Buffer,
+): Promise<TestHost> {
   const folder = await createRunFolder(workspace, build)
   const inFolder = (name: string): string => join(folder.directory, name)
   const { assemblyName, directory } = build.project

@@ -50,7 +50,11 @@ export class WorkspaceTests {
       return { ok: false, ...common, ran: 0, tests, problems: [], runners: [], phases: { link: 0, run: 0 } }
     }
 
-    const dataKey = dataKeyOf(this.#workspace.target.directory, [homeDirectory(), cacheDirectory()])
+    const sources = generation.solution.projects.flatMap(({ sourceFiles }) => sourceFiles)
+    const dataKey = dataKeyOf(
+      this.#workspace.target.directory,
+      new Set([...sources, homeDirectory(), cacheDirectory()]),
+    )
     const runs = await inParallel(outcomes, async (outcome): Promise<ProjectRun & { project: string }> => {
       signal.throwIfAborted()
       const options = { filter, again, timeoutSeconds, dataKey, signal }

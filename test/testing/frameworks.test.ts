@@ -1,0 +1,141 @@
+import { readdirSync, readFileSync } from "node:fs"
+import { basename, join } from "node:path"
+import { beforeAll, describe, expect, test } from "vitest"
+import type { TestReport } from "../../src/testing/report.ts"
+import { parseTrx } from "../../src/testing/trx.ts"
+import { createCli, runProcess } from "../support/cli.ts"
+import { writeFiles } from "../support/folders.ts"
+import { temporarySolution } from "../support/solution.ts"
+import { expecto, library, libraryProject, mstest, nunit, xunitV2, xunitV3 } from "./samples.ts"
+
+// Each version costs a stock build and a host build, so the oldest and newest are tried only on request.
+const samples = process.env.FSLIVE_TEST_OTHER_VERSIONS
+  ? [
+      xunitV3({ "xunit.v3": "2.0.3" }, "XunitOld"),
+      xunitV3({ "xunit.v3.mtp-off": "4.0.3", "xunit.runner.visualstudio": "4.0.1" }, "XunitNew"),
+      nunit("3.14.0", "NUnitOld"),
+      nunit("5.0.0", "NUnitNew"),
+      mstest("2.2.8", "MSTestOldest"),
+      mstest("3.11.1", "MSTestOld"),
+      mstest("4.5.3", "MSTestNew"),
+      expecto("9.0.2", "ExpectoOld"),
+      expecto("11.1.1", "ExpectoNew"),
+    ]
+  : [xunitV2, xunitV3(), nunit(), mstest(), expecto()]
+const projects = samples.map((sample) => Object.keys(sample)[0]!.split("/")[0]!)
+const files = Object.assign({}, libraryProject, ...samples)
+const root = temporarySolution(files)
+const stockRoot = temporarySolution(files)
+const cli = createCli({ cwd: root })
+
+const verdicts = (tests: { name: string; outcome: string }[]) =>
+  tests.map(({ name, outcome }) => `${name}: ${outcome}`).toSorted()
+const testsOf = ({ tests }: TestReport, project: string) => tests.filter((one) => one.project === project)
+
+async function stockVerdicts(project: string) {
+  const cwd = join(stockRoot, project)
+  if (!project.startsWith("Expecto")) {
+    await runProcess("dotnet", ["test", "--no-build", "--logger", "trx"], { cwd })
+    const [report] = readdirSync(join(cwd, "TestResults")).filter((name) => name.endsWith(".trx"))
+    return verdicts(parseTrx(readFileSync(join(cwd, "TestResults", report!), "utf8")))
+  }
+  // With no adapter, the program is the stock runner.
+  const { stdout } = await runProcess("dotnet", [`bin/Debug/net10.0/${project}.dll`, "--summary", "--colours", "0"], {
+    cwd,
+  })
+  const outcomes = { Passed: "passed", Ignored: "skipped", Failed: "failed", Errored: "failed" }
+  const lists = stdout.replace(/ (<Expecto>|\[Expecto\])/g, "").matchAll(/^(\w+): +\d+((?:\r?\n\t.+)*)/gm)
+  return verdicts(
+    Array.from(lists).flatMap(([, heading, names]) =>
+      Array.from(names!.matchAll(/\t(.+)/g), ([, name]) => ({ name: name!, outcome: outcomes[heading as "Passed"] })),
+    ),
+  )
+}
+
+let first: TestReport
+beforeAll(async () => {
+  const [ours, built] = await Promise.all([
+    cli.json<TestReport>(["test"]),
+    runProcess("dotnet", ["build"], { cwd: stockRoot }),
+  ])
+  expect(built.code, built.stdout).toBe(0)
+  expect(ours.code, ours.stdout + ours.stderr).toBe(1)
+  first = ours.value
+}, 1_200_000)
+
+test.each(projects)("%s has the names and outcomes of the stock runner, through its own engine", async (project) => {
+  const stock = await stockVerdicts(project)
+  expect(stock.length).toBeGreaterThan(7)
+  expect(verdicts(testsOf(first, project))).toEqual(stock)
+  expect(first.runners.find((runner) => runner.project === project)?.reason).toBeUndefined()
+  expect(first.problems).toEqual([])
+})
+
+describe("after a + b becomes a - b, in the prestarted hosts", () => {
+  let report: TestReport
+  beforeAll(async () => {
+    writeFiles(root, { "Lib/Lib.fs": library({ add: "a - b" }) })
+    report = (await cli.json<TestReport>(["test"])).value
+  })
+
+  test.each(projects)("%s shows the one new failure, with its output, file and line", (project) => {
+    const before = verdicts(testsOf(first, project))
+    expect(verdicts(testsOf(report, project))).toEqual(
+      before.map((line) => line.replace(/adds: passed/, "adds: failed")),
+    )
+    const { message, output, file, line } = testsOf(report, project).find(({ name }) => name.endsWith("adds"))!
+    expect(message).toContain("-1")
+    expect(output).toContain("about to add")
+    expect(file).toBe(join(root, project, basename(file!)))
+    expect(readFileSync(file!, "utf8").split("\n")[line! - 1]).toContain("Lib.add")
+    expect(report.runners).toEqual(first.runners)
+  })
+})
+
+describe("with tests that hang, overflow the stack and exit", () => {
+  let report: TestReport
+  beforeAll(async () => {
+    const trouble = { overflow: "ignore (deep 0)", quit: "exit 0", hang: "System.Threading.Thread.Sleep -1" }
+    writeFiles(root, { "Lib/Lib.fs": library(trouble) })
+    report = (await cli.json<TestReport>(["test", "--timeout", process.env.FSLIVE_TEST_TIMEOUT ?? "4"])).value
+  }, 1_200_000)
+
+  test.each(projects)("%s names each with its cause, and the others report as before", (project) => {
+    const expected = verdicts(testsOf(first, project)).map((line) =>
+      line.replace(/(hangs|overflows|exits): passed/, "$1: failed"),
+    )
+    expect(verdicts(testsOf(report, project))).toEqual(expected)
+    const causeOf = (ending: string) => testsOf(report, project).find(({ name }) => name.endsWith(ending))?.message
+    expect(causeOf("hangs")).toMatch(/did not finish within \d+ s/)
+    expect(causeOf("overflows")).toContain("overflowed the stack")
+    expect(causeOf("exits")).toContain("exit code 0")
+    expect(report.problems).toEqual([])
+  })
+})
+
+test("a filter runs only the tests that it names, in every framework", async () => {
+  const { code, value } = await cli.json<TestReport>(["test", "--filter", "ADDS"])
+  expect(value.tests.map(({ project, outcome }) => `${project} ${outcome}`).toSorted()).toEqual(
+    projects.map((project) => `${project} passed`).toSorted(),
+  )
+  expect(code).toBe(0)
+})
+
+test("Expecto's focused tests, and a main that fails with no failed test, are honoured", async () => {
+  const project = projects.findLast((name) => name.startsWith("Expecto"))!
+  const source = (main: string) =>
+    `module Sample\nopen Expecto\n[<Tests>]\nlet tests = testList "only" [ ftest "this" { () }; test "that" { failtest "ran" } ]\n[<EntryPoint>]\nlet main args = ${main}\n`
+  writeFiles(root, { [`${project}/Tests.fs`]: source("exit (runTestsInAssemblyWithCLIArgs [] args)") })
+  const focused = await cli.json<TestReport>(["test", "--filter", "only.th"])
+  expect(verdicts(focused.value.tests)).toEqual(["only.that: skipped", "only.this: passed"])
+  expect(focused.code).toBe(0)
+
+  writeFiles(root, { [`${project}/Tests.fs`]: source("runTestsInAssemblyWithCLIArgs [ Fail_On_Focused_Tests ] args") })
+  const refused = await cli.json<TestReport>(["test", "--filter", "only.th"])
+  expect(refused.value.problems).toEqual([{ project, message: expect.stringContaining("exit code 1") }])
+  expect(refused.code).toBe(1)
+})
+
+test("nothing is built into the user's folders", () => {
+  for (const project of projects) expect(readdirSync(join(root, project))).not.toContain("bin")
+})
