@@ -58,8 +58,8 @@ beforeAll(async () => {
     cli.json<TestReport>(["test"]),
     runProcess("dotnet", ["build"], { cwd: stockRoot }),
   ])
-  expect(built.code, built.stdout).toBe(0)
-  expect(ours.code, ours.stdout + ours.stderr).toBe(1)
+  if (built.code !== 0) throw new Error(built.stdout)
+  if (ours.code !== 1) throw new Error(ours.stdout + ours.stderr)
   first = ours.value
 }, 1_200_000)
 

@@ -68,7 +68,7 @@ test.each([
   [["--filter", "no such test"], "no such test"],
   [["--timeout", "soon"], "soon"],
   [["--timeout", "0"], "--timeout"],
-])("test %j is wrong usage, and not green", async (args, named) => {
+])("%j is wrong usage, and not green", async (args, named) => {
   const { code, stderr } = await cli.run(["test", ...args])
   expect(stderr).toContain(named)
   expect(code).toBe(2)
