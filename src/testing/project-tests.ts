@@ -57,7 +57,8 @@ export class ProjectTests {
       (kept) => !request.again && kept?.key === key && [request.filter, ""].includes(kept.filter),
     )
     for (const kept of usable)
-      if (kept?.dataKey && kept.dataKey === (await request.dataKey)) return { ...kept.run, phases: { link: 0, run: 0 } }
+      if (kept?.dataKey && kept.dataKey === (await request.dataKey))
+        return kept.run.generation === generation.number ? kept.run : { ...kept.run, phases: { link: 0, run: 0 } }
 
     const started = performance.now()
     this.#workspace.progress.emit(`Testing ${outcome.project.name}`)

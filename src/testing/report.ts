@@ -24,7 +24,7 @@ export const testReport = z.object({
   problems: z.array(z.object({ project: z.string(), message: z.string() })),
   /** How each project's tests were run. `reason` says why not in a prestarted host. */
   runners: z.array(z.object({ project: z.string(), runner: z.string(), reason: z.string().optional() })),
-  /** Milliseconds, for the slowest project. Zero when every result was current. */
+  /** Milliseconds, for the slowest project. Zero when every result is from an earlier generation. */
   phases: z.object({ link: z.number(), run: z.number() }),
 })
 

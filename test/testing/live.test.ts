@@ -44,6 +44,16 @@ test("current results are not run again, unless --all asks for it", async () => 
   expect(new Set(runs()).size).toBe(2)
 })
 
+test("a later host gets a profile to compile ahead from, which does not load the user's code", async () => {
+  const report = join(notes, "profile")
+  const probe = `[<Fact>]\nlet probe () = File.Copy("Fslive.TestHost.profile", @"${report}")`
+  save({}, probe)
+  expect(outcomes(await run())).toContain("Sample.probe: passed")
+  expect(readFileSync(report, "latin1")).toContain("xunit.execution.dotnet")
+  expect((await cli.run(["logs"])).stdout).not.toContain("no longer compiled ahead")
+  save()
+})
+
 test("a data file that the build does not know still makes results out of date", async () => {
   writeFiles(root, { [`${folder}/beside.txt`]: "BESIDE" })
   expect(outcomes(await run())).toContain("Sample.reads: failed")
