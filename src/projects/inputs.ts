@@ -89,7 +89,10 @@ export async function compileKeyOf(description: Description, sdk: Sdk, isUsers: 
   const files = new Set([...description.paths("embedded"), ...compileInputsOf(description, isUsers), ...ownFile])
   const contents: string[] = []
   for (const file of files) contents.push(await readFile(file).then(hashOf, () => ""))
-  return hashOf(sdk.directory, ...description.list("arguments"), ...contents)
+  // Without the list of sources, so that adding a file keeps those before it compiled.
+  const sources = new Set(description.list("sources"))
+  const options = description.list("arguments").filter((argument) => !sources.has(description.resolve(argument)))
+  return hashOf(sdk.directory, ...options, ...contents)
 }
 
 /** Besides sources and resources: key files, loose assemblies, and what generators read, such as a grammar. */

@@ -42,7 +42,7 @@ export type Project = {
   readonly frameworkReferences: readonly string[]
   /** Where `dotnet build` would put its output. We never write there. */
   readonly stockOutputDirectory: string
-  /** Changes when anything but the content of `sourceFiles` and of other projects' images changes the compile. */
+  /** Changes when anything but `sourceFiles` and the content of other projects' images changes the compile. */
   readonly compileKey: string
   /** The sources of the files that a build copies to its output folder. */
   readonly contentFiles: readonly string[]

@@ -16,8 +16,9 @@ export type Loaded = {
 
 type Known = Loaded & { readonly listingKey: string; readonly loadedAt: number }
 
-// A restore can fail for reasons that no file shows, such as a feed that is down.
+// A restore can fail for reasons that no file shows, such as a feed that is down or a tool that is missing.
 const retryFailedLoadAfterMs = 10_000
+const restoreFailure = /^(NU\d+|MSB3073)$/
 const mostLoadsInARow = 10
 
 /** Keeps MSBuild's description of the solution in step with the files it depends on. */
@@ -62,7 +63,7 @@ export class SolutionLoader {
   retryFailedRestore(): void {
     const known = this.#known
     if (!known || Date.now() - known.loadedAt < retryFailedLoadAfterMs) return
-    if (hasErrors(known.solution.diagnostics.filter(({ code }) => code.startsWith("NU"))))
+    if (hasErrors(known.solution.diagnostics.filter(({ code }) => restoreFailure.test(code))))
       this.#known = { ...known, listingKey: "" }
   }
 

@@ -51,6 +51,11 @@ test.each<[string, Partial<Settings>]>([
   expect(files).toEqual(expect.arrayContaining(["Rules.fs", "Orders.fs", "Early.fs", "Tests.fs"]))
 })
 
+test("an added file leaves the earlier ones compiled", async () => {
+  const { files } = await compiledAfter({ extraFile: "Extra.fs" })
+  expect(files.slice(0, 2)).toEqual(["Extra.fs", "Orders.fs"])
+})
+
 test("saving the same text makes no new generation", async () => {
   const { generation } = await compiledAfter({})
   expect((await compiledAfter({})).generation).toBe(generation)

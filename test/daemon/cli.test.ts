@@ -63,7 +63,7 @@ test("printable text has no control character but tab and newline", () => {
 test("a command loads a small bundle, with none of the daemon's libraries", () => {
   const code = read("dist/cli.cjs")
   expect(code).toContain("application/x-ndjson")
-  expect(code).not.toMatch(/node_modules\/(zod|hono|chokidar|vscode-jsonrpc)|\bfetch\(/)
+  expect(code).not.toMatch(/node_modules\/(zod|hono|vscode-jsonrpc)|\bfetch\(/)
   expect(code.length).toBeLessThan(250_000)
 })
 

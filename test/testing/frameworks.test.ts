@@ -13,7 +13,7 @@ const samples = process.env.FSLIVE_TEST_OTHER_VERSIONS
   ? [
       xunitV3({ "xunit.v3": "2.0.3" }, "XunitOld"),
       xunitV3({ "xunit.v3.mtp-off": "4.0.3", "xunit.runner.visualstudio": "4.0.1" }, "XunitNew"),
-      nunit("3.14.0", "NUnitOld"),
+      nunit("3.9.0", "NUnitOld"),
       nunit("5.0.0", "NUnitNew"),
       mstest("2.2.8", "MSTestOldest"),
       mstest("3.11.1", "MSTestOld"),

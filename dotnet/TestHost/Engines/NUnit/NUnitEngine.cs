@@ -3,10 +3,12 @@ using System.Reflection;
 using Fslive.TestHost.Messages;
 using NUnit.Framework;
 using NUnit.Framework.Api;
-using NUnit.Framework.Interfaces;
 using NUnit.Framework.Internal;
 
 namespace Fslive.TestHost;
+
+// Inside the namespace, so that NUnit's TestMessage comes before our stand-in.
+using NUnit.Framework.Interfaces;
 
 sealed class NUnitEngine : IEngine
 {
