@@ -27,6 +27,11 @@ public sealed class DaemonChannel
             ?? throw new InvalidOperationException("This program is started by the fslive daemon.");
         // User code, and what it starts, must not find the channel.
         Environment.SetEnvironmentVariable(AddressVariable, null);
+        return Connect(address);
+    }
+
+    public static DaemonChannel Connect(string address)
+    {
         var pipe = new NamedPipeClientStream(".", address, PipeDirection.InOut, PipeOptions.Asynchronous);
         pipe.Connect(30_000);
         return new DaemonChannel(pipe);

@@ -10,7 +10,7 @@ open FSharp.Compiler.IlxGen
 open FSharp.Compiler.OptimizeInputs
 open FSharp.Compiler.TypedTree
 
-/// The names of a file's static fields. Later files take their addresses, so the names must outlast an edit.
+/// The names of a file's static fields. Later files take the addresses of mutable ones, whose names must outlast an edit.
 type internal FieldNames = ConcurrentDictionary<ILMethodRef, ILFieldSpec>
 
 /// Where the code generator finds each earlier value. It is immutable.

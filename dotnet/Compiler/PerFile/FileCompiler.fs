@@ -144,6 +144,18 @@ type internal FileCompiler(setup: Setup) =
                     | found -> found |> Access.get "value" |> Access.get "ValExprInfo@"
         ]
 
+    /// Other fields are named afresh, after the line that they are on now.
+    let namesOfMutables (names: FieldNames) (signature: ModuleOrNamespaceType) =
+        let getters =
+            set
+                [
+                    for value in Fingerprint.valuesOf signature do
+                        if value.IsMutable && not (Fingerprint.isPrivateToFile value) then
+                            "get_" + value.CompiledName globals.CompilerGlobalState
+                ]
+
+        names |> Seq.filter (fun entry -> getters.Contains entry.Key.Name) |> List.ofSeq
+
     let optimize (before: Backend) (file: CheckedImplFile) =
         Reporting.collect config BuildPhase.Optimize (fun _ ->
             ApplyAllOptimizations(
@@ -233,11 +245,12 @@ type internal FileCompiler(setup: Setup) =
                 checkpoint.TypesPrint = typesPrint
                 && (not exposePrivateNames || checkpoint.PrivateNames = privateNames))
 
-        let fieldNames =
-            sameTypes
-            |> List.tryFind _.Backend.IsSome
-            |> Option.map _.FieldNames
-            |> Option.defaultWith FieldNames
+        let keptNames =
+            match sameTypes |> List.tryFind _.Backend.IsSome, signature with
+            | Some checkpoint, Some signature -> namesOfMutables checkpoint.FieldNames signature
+            | _ -> []
+
+        let fieldNames = FieldNames keptNames
 
         let finish (backend: Backend option) optimizing generating code =
             let servesAsWell (checkpoint: Checkpoint) =
@@ -245,7 +258,8 @@ type internal FileCompiler(setup: Setup) =
                 | None, _ -> true
                 | Some own, Some other ->
                     own.InlinesPrint = other.InlinesPrint
-                    && obj.ReferenceEquals(checkpoint.FieldNames, fieldNames)
+                    && keptNames
+                       |> List.forall (fun kept -> checkpoint.FieldNames.TryGetValue kept.Key = (true, kept.Value))
                 | Some _, None -> false
 
             {

@@ -1,0 +1,211 @@
+using System.Reflection.PortableExecutable;
+using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
+
+namespace Fslive.Differ;
+
+/// <summary>A method's code, with the instructions that hold tokens picked out.</summary>
+sealed record Body(MethodBodyBlock Block, byte[] Il, List<Instruction> Tokens);
+
+/// <summary>One compiled assembly, read whole so that its file may go.</summary>
+sealed partial class Image
+{
+    public readonly string Path;
+    public readonly string Name;
+    public readonly MetadataReader Metadata;
+
+    readonly PEReader file;
+    readonly MetadataReaderProvider? symbols;
+    readonly Body?[] bodies;
+    readonly Dictionary<EntityHandle, string> typeNames = [];
+
+    public Image(string path)
+    {
+        Path = path;
+        file = new PEReader(ImmutableCollectionsMarshal.AsImmutableArray(File.ReadAllBytes(path)));
+        Metadata = file.GetMetadataReader();
+        Name = Text(Metadata.GetAssemblyDefinition().Name);
+        bodies = new Body?[Metadata.MethodDefinitions.Count + 1];
+        file.TryOpenAssociatedPortablePdb(
+            path,
+            candidate => File.Exists(candidate) ? new MemoryStream(File.ReadAllBytes(candidate)) : null,
+            out symbols,
+            out _
+        );
+    }
+
+    public EntityHandle EntryPoint =>
+        MetadataTokens.EntityHandle(file.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
+
+    public string Text(StringHandle name) => Metadata.GetString(name);
+
+    /// <summary>A generated name without its position: <c>f@12-3</c> becomes <c>f@</c>.</summary>
+    public string Stem(StringHandle name) =>
+        Text(name) is var text && text.AsSpan().ContainsAny('@', '#') ? Position().Replace(text, "") : text;
+
+    /// <summary>Whether it is named after its line, as closures, object expressions and state machines are.</summary>
+    public bool IsClosure(TypeDefinitionHandle type) => LineOf(Metadata.GetTypeDefinition(type).Name) is not null;
+
+    public int? LineOf(StringHandle generatedName) =>
+        Text(generatedName) is var text && text.Contains('@') && Line().Match(text) is { Success: true } line
+            ? int.Parse(line.ValueSpan)
+            : null;
+
+    public Body? BodyOf(MethodDefinitionHandle method)
+    {
+        ref var body = ref bodies[MetadataTokens.GetRowNumber(method)];
+        if (body is null && Metadata.GetMethodDefinition(method).RelativeVirtualAddress is > 0 and var address)
+        {
+            var block = file.GetMethodBody(address);
+            var il = block.GetILBytes()!;
+            body = new(block, il, Instruction.Decode(il, onlyWithTokens: true));
+        }
+        return body;
+    }
+
+    /// <summary>The definition or reference of a type, of the type that is instantiated, or of a member's type.</summary>
+    public EntityHandle OwnerOf(EntityHandle handle)
+    {
+        switch (handle.Kind)
+        {
+            case HandleKind.TypeDefinition or HandleKind.TypeReference:
+                return handle;
+            case HandleKind.MethodDefinition:
+                return Metadata.GetMethodDefinition((MethodDefinitionHandle)handle).GetDeclaringType();
+            case HandleKind.FieldDefinition:
+                return Metadata.GetFieldDefinition((FieldDefinitionHandle)handle).GetDeclaringType();
+            case HandleKind.MemberReference:
+                return OwnerOf(Metadata.GetMemberReference((MemberReferenceHandle)handle).Parent);
+            case HandleKind.MethodSpecification:
+                return OwnerOf(Metadata.GetMethodSpecification((MethodSpecificationHandle)handle).Method);
+            case HandleKind.TypeSpecification:
+                var blob = Metadata.GetBlobReader(
+                    Metadata.GetTypeSpecification((TypeSpecificationHandle)handle).Signature
+                );
+                if (blob.ReadSignatureTypeCode() != SignatureTypeCode.GenericTypeInstance)
+                    return default;
+                blob.ReadByte();
+                return blob.ReadTypeHandle();
+            default:
+                return default;
+        }
+    }
+
+    /// <summary>The name and signature of a method or field, however it is referred to.</summary>
+    public (StringHandle Name, BlobHandle Signature) MemberOf(EntityHandle handle) =>
+        handle.Kind switch
+        {
+            HandleKind.MethodDefinition
+                when Metadata.GetMethodDefinition((MethodDefinitionHandle)handle) is var method => (
+                method.Name,
+                method.Signature
+            ),
+            HandleKind.FieldDefinition when Metadata.GetFieldDefinition((FieldDefinitionHandle)handle) is var field => (
+                field.Name,
+                field.Signature
+            ),
+            HandleKind.MemberReference when Metadata.GetMemberReference((MemberReferenceHandle)handle) is var member =>
+                (member.Name, member.Signature),
+            HandleKind.MethodSpecification => MemberOf(
+                Metadata.GetMethodSpecification((MethodSpecificationHandle)handle).Method
+            ),
+            _ => default,
+        };
+
+    public string NameOf(EntityHandle member) => Text(MemberOf(member).Name);
+
+    /// <summary>As reflection spells it, such as <c>Shop.Rules+Item</c>. Empty when there is no such type.</summary>
+    public string TypeNameOf(EntityHandle handle) =>
+        OwnerOf(handle) is not { IsNil: false } type ? ""
+        : typeNames.TryGetValue(type, out var name) ? name
+        : typeNames[type] = FullNameOf(type);
+
+    string FullNameOf(EntityHandle type)
+    {
+        var (outer, space, name) =
+            type.Kind == HandleKind.TypeDefinition && Metadata.GetTypeDefinition((TypeDefinitionHandle)type) is var own
+                ? (own.GetDeclaringType(), own.Namespace, own.Name)
+                : PartsOf(Metadata.GetTypeReference((TypeReferenceHandle)type));
+        if (!OwnerOf(outer).IsNil)
+            return $"{TypeNameOf(outer)}+{Text(name)}";
+        return Text(space) is { Length: > 0 } prefix ? $"{prefix}.{Text(name)}" : Text(name);
+
+        static (EntityHandle, StringHandle, StringHandle) PartsOf(TypeReference other) =>
+            (other.ResolutionScope, other.Namespace, other.Name);
+    }
+
+    /// <summary>The assembly that declares a type or member.</summary>
+    public string AssemblyOf(EntityHandle handle)
+    {
+        var scope = OwnerOf(handle);
+        while (scope.Kind == HandleKind.TypeReference && !scope.IsNil)
+            scope = Metadata.GetTypeReference((TypeReferenceHandle)scope).ResolutionScope;
+        return scope.Kind == HandleKind.AssemblyReference
+            ? Text(Metadata.GetAssemblyReference((AssemblyReferenceHandle)scope).Name)
+            : Name;
+    }
+
+    /// <summary>The definitions and references of all types in a signature.</summary>
+    public List<EntityHandle> TypesIn(BlobHandle signature, bool isType = false)
+    {
+        List<EntityHandle> types = [];
+        Signatures.Rewrite(Metadata.GetBlobReader(signature), isType, type =>
+        {
+            types.Add(type);
+            return type;
+        });
+        return types;
+    }
+
+    /// <summary>The bytes behind a constant array. Null for any other field.</summary>
+    public byte[]? DataOf(EntityHandle handle)
+    {
+        if (handle.Kind != HandleKind.FieldDefinition)
+            return null;
+        var field = Metadata.GetFieldDefinition((FieldDefinitionHandle)handle);
+        if (!field.Attributes.HasFlag(FieldAttributes.HasFieldRVA))
+            return null;
+        if (TypesIn(field.Signature) is not [{ Kind: HandleKind.TypeDefinition } holder])
+            throw new Refusal($"{Name} holds data in a form that cannot be patched");
+        var size = Metadata.GetTypeDefinition((TypeDefinitionHandle)holder).GetLayout().Size;
+        return [.. file.GetSectionData(field.GetRelativeVirtualAddress()).GetContent(0, size)];
+    }
+
+    public ReadOnlySpan<byte> ContentOf(ManifestResource resource)
+    {
+        var start = file.GetSectionData(
+            file.PEHeaders.CorHeader!.ResourcesDirectory.RelativeVirtualAddress + (int)resource.Offset
+        );
+        return start.GetContent(4, start.GetReader().ReadInt32()).AsSpan();
+    }
+
+    /// <summary>The source position of the code at an offset, if the symbols have one at or before it.</summary>
+    public (string File, int Line)? PositionOf(MethodDefinitionHandle method, int offset, int notBefore = 0)
+    {
+        if (symbols?.GetMetadataReader() is not { } pdb)
+            return null;
+        var points = pdb.GetMethodDebugInformation(method)
+            .GetSequencePoints()
+            .Where(point => !point.IsHidden && point.Offset >= notBefore && point.Offset <= offset)
+            .ToList();
+        return points.Count == 0
+            ? null
+            : (pdb.GetString(pdb.GetDocument(points[^1].Document).Name), points[^1].StartLine);
+    }
+
+    /// <summary>The place of a method's file in the order of compilation. Zero for code that has no source.</summary>
+    public int FileIndexOf(MethodDefinitionHandle method) =>
+        symbols
+            ?.GetMetadataReader()
+            .GetMethodDebugInformation(method)
+            .GetSequencePoints()
+            .Select(point => MetadataTokens.GetRowNumber(point.Document))
+            .FirstOrDefault()
+        ?? 0;
+
+    [GeneratedRegex(@"(?<=@)\d+(-\d+)?|(?<= at line )\d+|(?<= #)\d+")]
+    private static partial Regex Position();
+
+    [GeneratedRegex(@"(?<=@)\d{1,9}")]
+    private static partial Regex Line();
+}

@@ -1,0 +1,108 @@
+import { randomBytes } from "node:crypto"
+import { mkdtemp, rm } from "node:fs/promises"
+import { createServer, type Socket } from "node:net"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import {
+  CancellationTokenSource,
+  createMessageConnection,
+  SocketMessageReader,
+  SocketMessageWriter,
+} from "vscode-jsonrpc/node"
+import type { z } from "zod"
+import { FsliveError, messageOf } from "../base/errors.ts"
+import { type Protocol, versionOf } from "../protocol/define.ts"
+
+/** The calls of a protocol. */
+export type Calls<P extends Protocol> = {
+  /** An abort asks the other end to stop. The call still settles with its answer, or with its end. */
+  request<M extends keyof P["requests"] & string>(
+    method: M,
+    params: z.infer<P["requests"][M]["params"]>,
+    signal?: AbortSignal,
+  ): Promise<z.infer<P["requests"][M]["result"]>>
+  /** Sets the one listener for a notification. */
+  on<N extends keyof P["notifications"] & string>(
+    name: N,
+    listener: (params: z.infer<P["notifications"][N]>) => void,
+  ): void
+}
+
+/** A connection to .NET code. Closing it ends the process at the other end. */
+export type Channel<P extends Protocol> = Calls<P> & { readonly closed: Promise<void>; close(): void }
+
+/** Listens for one connection, at an address that only this user can reach or guess. */
+export type Door<P extends Protocol> = {
+  readonly address: string
+  /** Rejects when the visitor speaks another version. It never settles if nobody comes. */
+  readonly channel: Promise<Channel<P>>
+  close(): Promise<void>
+}
+
+export class ChannelClosed extends FsliveError {}
+
+const requestCancelled = -32800
+const handlerThrew = -32603
+
+export async function openDoor<P extends Protocol>(protocol: P): Promise<Door<P>> {
+  // A socket's path is limited to about 100 bytes, which the daemon's home may exceed.
+  const folder = process.platform === "win32" ? undefined : await mkdtemp(join(shortTemporaryFolder(), "fslive-"))
+  const address = folder ? join(folder, "channel") : `fslive-${randomBytes(16).toString("hex")}`
+  const server = createServer()
+  const visitor = new Promise<Socket>((resolve) => server.once("connection", resolve))
+  await new Promise<void>((resolve, reject) =>
+    server.once("error", reject).listen(folder ? address : `\\\\.\\pipe\\${address}`, resolve),
+  )
+  return {
+    address,
+    channel: visitor.then((socket) => greet(protocol, socket)),
+    close: async () => {
+      server.close()
+      if (folder) await rm(folder, { recursive: true, force: true })
+    },
+  }
+}
+
+async function greet<P extends Protocol>(protocol: P, socket: Socket): Promise<Channel<P>> {
+  const connection = createMessageConnection(new SocketMessageReader(socket), new SocketMessageWriter(socket))
+  let gone = false
+  // Messages that were sent before the end are still delivered.
+  const closed = new Promise<void>((resolve) => socket.once("close", () => setTimeout(resolve, 50))).then(() => {
+    gone = true
+    connection.dispose()
+  })
+  const { version } = await new Promise<{ version: string }>((resolve) => {
+    connection.onNotification("hello", resolve)
+    connection.listen()
+  })
+  if (version !== versionOf(protocol)) {
+    socket.destroy()
+    throw new FsliveError("unavailable", `The ${protocol.host} host speaks another protocol. Run fslive stop.`)
+  }
+  return {
+    closed,
+    close: () => void socket.destroy(),
+    on: (name, listener) => void (gone || connection.onNotification(name, listener)),
+    request: async (method, params, signal) => {
+      signal?.throwIfAborted()
+      const cancellation = new CancellationTokenSource()
+      const cancel = (): void => cancellation.cancel()
+      signal?.addEventListener("abort", cancel)
+      try {
+        return await connection.sendRequest(method, params, cancellation.token)
+      } catch (error) {
+        const { code } = error as { code?: unknown }
+        if (code === requestCancelled) throw new FsliveError("cancelled", `${method} was cancelled.`)
+        if (code === handlerThrew)
+          throw new FsliveError("unavailable", `The ${protocol.host} host failed: ${messageOf(error)}`)
+        throw new ChannelClosed("unavailable", `The process of the ${protocol.host} host has ended.`)
+      } finally {
+        signal?.removeEventListener("abort", cancel)
+      }
+    },
+  }
+}
+
+function shortTemporaryFolder(): string {
+  return Buffer.byteLength(tmpdir()) < 70 ? tmpdir() : "/tmp"
+}

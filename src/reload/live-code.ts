@@ -1,0 +1,208 @@
+import { randomUUID } from "node:crypto"
+import { join } from "node:path"
+import { setTimeout as delay } from "node:timers/promises"
+import { messageOf } from "../base/errors.ts"
+import { log, type Progress } from "../base/log.ts"
+import { type Channel, type Door, openDoor } from "../processes/channel.ts"
+import { ensureHost } from "../processes/host-build.ts"
+import type { Image, Project, Solution } from "../projects/project.ts"
+import { type Frame, type Patch, patcherProtocol, type Position } from "../protocol/patch.ts"
+import type { Workspace } from "../workspace/workspace.ts"
+import { type Differ, differOf } from "./differ.ts"
+
+export type PatchOutcome =
+  /** The new code is the same as the old. */
+  | { readonly kind: "unchanged" }
+  | {
+      readonly kind: "patched"
+      /** The functions and values that changed. */
+      readonly edits: readonly string[]
+      /** Named types that were removed or changed shape, as reflection spells them. */
+      readonly replacedTypes: readonly string[]
+      readonly phases: Readonly<Record<string, number>>
+    }
+  /** The process is as it was, and a later build may still be patched in. */
+  | { readonly kind: "refused"; readonly reason: string }
+  /** The process has old code and new, and must be replaced. */
+  | { readonly kind: "broken"; readonly reason: string }
+
+/**
+ * When to look for threads in old code and for values of old types. `after` lets work that is under way finish, but
+ * what it finds costs the process. `before` leaves the process untouched. A REPL keeps old values on purpose.
+ */
+export type Survey = "after" | "before" | "never"
+
+export type LiveCodeOptions = {
+  readonly workspace: Workspace
+  readonly solution: Solution
+  /** What the process will load, each after those it references. */
+  readonly images: readonly Image[]
+  /** The target framework that the process runs on. */
+  readonly framework: string
+  /** An app has start-up code that cannot run again. A REPL does not. */
+  readonly isApp: boolean
+  readonly progress: Progress
+}
+
+type Patcher = Channel<typeof patcherProtocol>
+
+const patienceMs = 400
+const connectLimitMs = 10_000
+const applyLimitMs = 10_000
+
+/** The code of one process, which follows the builds by patches. */
+export class LiveCode {
+  /** For the process's `DOTNET_STARTUP_HOOKS`. */
+  readonly hook: string
+  /** The rest of what the process needs. */
+  readonly environment: Readonly<Record<string, string>>
+  readonly #program = randomUUID()
+  readonly #door: Door<typeof patcherProtocol>
+  readonly #differ: Promise<Differ>
+  #images: readonly Image[]
+  #closed = false
+
+  /** Call it before the process starts, while the images are fresh. */
+  static async prepare(options: LiveCodeOptions): Promise<LiveCode> {
+    const { workspace, solution, framework, progress } = options
+    const recipe = { host: "Patcher", sdk: solution.sdk, properties: { HostFramework: framework } }
+    const [folder, differ] = await Promise.all([
+      ensureHost(recipe, progress),
+      differOf(workspace, solution.sdk, progress),
+    ])
+    return new LiveCode(options, join(folder, "Fslive.Patcher.dll"), await openDoor(patcherProtocol), differ)
+  }
+
+  private constructor(
+    { images, isApp }: LiveCodeOptions,
+    hook: string,
+    door: Door<typeof patcherProtocol>,
+    differ: Differ,
+  ) {
+    this.hook = hook
+    this.#door = door
+    this.#images = images
+    this.environment = {
+      DOTNET_MODIFIABLE_ASSEMBLIES: "debug",
+      FSLIVE_PATCH_CHANNEL: door.address,
+      FSLIVE_PATCH_ASSEMBLIES: images.map(({ assemblyName }) => assemblyName).join("/"),
+    }
+    const paths = images.map(({ path }) => path)
+    this.#differ = differ.request("open", { program: this.#program, images: paths, isApp }).then(() => differ)
+    this.#differ.catch(() => {})
+    void door.channel.then(
+      (patcher) => (this.#closed && patcher.close(), door.close()),
+      () => door.close(),
+    )
+  }
+
+  /** Brings the process to a newer build. Calls must not overlap. */
+  async follow(solution: Solution, images: readonly Image[], survey: Survey): Promise<PatchOutcome> {
+    const changed = images.filter((image, index) => image.id !== this.#images[index]?.id)
+    if (changed.length === 0 && images.length === this.#images.length) return { kind: "unchanged" }
+    const obstacle = obstacleTo(this.#images, images, changed, solution.projects)
+    if (obstacle) return { kind: "refused", reason: obstacle }
+
+    const phases: Record<string, number> = {}
+    const timed = async <T>(phase: string, work: Promise<T>): Promise<T> => {
+      const startedAt = performance.now()
+      return work.finally(() => (phases[phase] = performance.now() - startedAt))
+    }
+    let kind: "refused" | "broken" = "refused"
+    try {
+      const [differ, patcher] = await Promise.all([
+        this.#differ,
+        within(connectLimitMs, this.#door.channel, "the process did not load the patcher"),
+      ])
+      const { patch, refusal } = await timed("diff", this.#plan(differ, patcher, images))
+      if (!patch) return { kind, reason: refusal ?? "" }
+      const early = survey === "before" ? await timed("survey", leftIn(patcher, patch, false)) : undefined
+      if (early) return { kind, reason: early }
+
+      kind = "broken"
+      const { deltas, initialisers, edits, replacedTypes } = patch
+      if (deltas.length > 0) {
+        const applying = patcher.request("apply", { deltas, initialisers })
+        const { failure } = await timed(
+          "apply",
+          within(
+            applyLimitMs,
+            applying,
+            `computing ${initialisers.map(({ label }) => label).join(", ")} did not finish`,
+          ),
+        )
+        if (failure) return { kind, reason: failure }
+      }
+      await differ.request("commit", { program: this.#program })
+      this.#images = images
+      const late = survey === "after" ? await timed("survey", leftIn(patcher, patch, true)) : undefined
+      if (late) return { kind, reason: late }
+      return deltas.length > 0 || replacedTypes.length > 0
+        ? { kind: "patched", edits, replacedTypes, phases }
+        : { kind: "unchanged" }
+    } catch (error) {
+      log(`Patching failed. ${messageOf(error)}`)
+      return { kind, reason: messageOf(error).split("\n")[0] ?? "" }
+    }
+  }
+
+  /** The current source positions of frames, which the runtime no longer knows once a project has been patched. */
+  async locate(frames: Frame[]): Promise<(Position | null)[]> {
+    return (await (await this.#differ).request("locate", { program: this.#program, frames })).positions
+  }
+
+  /** Makes the pages that a web app has served reload themselves. */
+  refreshBrowsers(): void {
+    this.#door.channel.then((patcher) => patcher.request("refreshBrowsers", {})).catch(() => {})
+  }
+
+  /** Ends the process too, if it still runs. */
+  async close(): Promise<void> {
+    this.#closed = true
+    this.#door.channel.then((patcher) => patcher.close()).catch(() => {})
+    this.#differ.then((differ) => differ.request("close", { program: this.#program })).catch(() => {})
+    await this.#door.close()
+  }
+
+  async #plan(
+    differ: Differ,
+    patcher: Patcher,
+    images: readonly Image[],
+  ): Promise<{ patch: Patch | null; refusal: string | null }> {
+    const history = await patcher.request("history", {})
+    return differ.request("plan", { program: this.#program, images: images.map(({ path }) => path), history })
+  }
+}
+
+function obstacleTo(
+  before: readonly Image[],
+  after: readonly Image[],
+  changed: readonly Image[],
+  projects: readonly Project[],
+): string | undefined {
+  const names = (images: readonly Image[]): string => images.map(({ assemblyName }) => assemblyName).join("/")
+  if (names(before) !== names(after)) return "the project references changed"
+  for (const { name, language, compilerArguments } of projects.filter(({ id }) =>
+    changed.some((image) => image.project === id),
+  )) {
+    if (language !== "F#") return `${name} changed, and it is not an F# project`
+    if (!compilerArguments.includes("--optimize-")) return `${name} changed, and it is compiled with optimisation`
+  }
+  return undefined
+}
+
+/** Why old code could still answer, if it could. */
+async function leftIn(patcher: Patcher, { leftovers }: Patch, isApplied: boolean): Promise<string | undefined> {
+  if (leftovers.methods.length + leftovers.types.length + leftovers.releases.length === 0) return undefined
+  const { running, live } = await patcher.request("survey", { leftovers, isApplied, patienceMs })
+  if (running[0]) return `${running[0].label} changed while it is running`
+  return live[0] && `${live[0].label} changed, and a live value has its old form`
+}
+
+async function within<T>(milliseconds: number, work: Promise<T>, complaint: string): Promise<T> {
+  const timer = new AbortController()
+  const late = delay(milliseconds, undefined, { signal: timer.signal }).then(() =>
+    Promise.reject(new Error(`${complaint} in ${milliseconds / 1000} s`)),
+  )
+  return Promise.race([work, late]).finally(() => timer.abort())
+}
