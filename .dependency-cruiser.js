@@ -51,7 +51,7 @@ export default {
       name: "children-start-in-one-place",
       comment: "spawnOwned sees to it that no child outlives the daemon.",
       severity: "error",
-      from: { pathNot: "^src/(processes/spawn|cli/lifecycle)\\.ts$" },
+      from: { pathNot: "^src/(processes/spawn|cli/lifecycle|cli/app-process)\\.ts$" },
       to: { path: "^(node:)?child_process$", ...atRunTime },
     },
     {

@@ -37,6 +37,8 @@ export async function bundle() {
       absWorkingDir: root,
       bundle: true,
       platform: "node",
+      // jsonc-parser's CommonJS build cannot be bundled.
+      mainFields: ["module", "main"],
       target: "node20",
       write: false,
     })

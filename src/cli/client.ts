@@ -31,6 +31,17 @@ export async function call<Name extends OperationName>(
   )
 }
 
+/** For a call that makes sense only to the daemon that is running now. */
+export async function callRunning<Name extends OperationName>(
+  name: Name,
+  input: InputOf<Name>,
+  options: CallOptions = {},
+): Promise<OutputOf<Name>> {
+  const connection = await connectToDaemon()
+  if (!connection) throw new FsliveError("unavailable", "No daemon is running.")
+  return (await send(connection, name, input, options)) as OutputOf<Name>
+}
+
 /** Undefined when a daemon had to be stopped or started first. */
 async function usableConnection(refusedBy: string | undefined): Promise<Connection | undefined> {
   const port = requestedPort()

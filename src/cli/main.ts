@@ -6,6 +6,7 @@ import { commandFirst } from "./arguments.ts"
 import { addCheckCommand } from "./check.ts"
 import { addDaemonCommands } from "./daemon.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
+import { addRunCommand } from "./run.ts"
 import { addSessionCommands } from "./sessions.ts"
 import { addTestCommands } from "./testing.ts"
 
@@ -22,6 +23,7 @@ function createProgram(): Command {
     .configureOutput({ outputError: () => {} })
   addCheckCommand(program)
   addTestCommands(program)
+  addRunCommand(program)
   addSessionCommands(program)
   addDaemonCommands(program)
   return program

@@ -3,6 +3,7 @@ import type { OutputOf } from "../operations/index.ts"
 import { connectToDaemon, send } from "./connection.ts"
 import type { JsonOptions } from "./options.ts"
 import { printJson, printLine } from "./print.ts"
+import { describeReload } from "./run.ts"
 
 type Status = OutputOf<"status">
 
@@ -34,6 +35,10 @@ function describeStatus(status: Status): string[] {
         ({ name, framework, state, route, reason }) =>
           `  ${name} (${framework}): ${state}, ${route} route${reason ? `: ${reason}` : ""}`,
       ),
+    ]),
+    ...status.apps.flatMap(({ project, pid, generation, lastReload }) => [
+      `App        ${project}: pid ${pid}, generation ${generation}`,
+      ...(lastReload ? [`  Last save: ${describeReload(lastReload)}`] : []),
     ]),
     ...status.sessions.map(
       ({ id, state, pid, projects }) =>

@@ -13,6 +13,7 @@ import { createApp } from "../http/app.ts"
 import { operations } from "../operations/index.ts"
 import type { Services } from "../operations/services.ts"
 import { killAllOwned } from "../processes/spawn.ts"
+import { Apps } from "../reload/apps.ts"
 import { Sessions } from "../sessions/sessions.ts"
 import { Testing } from "../testing/testing.ts"
 import { Workspaces } from "../workspace/workspaces.ts"
@@ -56,6 +57,7 @@ export async function startDaemon(): Promise<boolean> {
   const services: Services = {
     workspaces: new Workspaces(),
     testing: new Testing(),
+    apps: new Apps(),
     sessions: new Sessions(),
     daemon: { port, stop },
   }

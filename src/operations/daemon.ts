@@ -4,6 +4,7 @@ import { messageOf } from "../base/errors.ts"
 import { logFile, tokenFile } from "../base/home.ts"
 import { cacheDirectory } from "../base/paths.ts"
 import { findSdk } from "../processes/sdk.ts"
+import { appStatus } from "../reload/events.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { defineOperation, place } from "./define.ts"
 
@@ -26,7 +27,7 @@ const workspaceStatus = z.object({
 
 const status = defineOperation({
   name: "status",
-  summary: "The daemon's process, address, workspaces and sessions. It waits for nothing.",
+  summary: "The daemon's process, address, workspaces, apps and sessions. It waits for nothing.",
   input: z.object({}),
   output: z.object({
     pid: z.int(),
@@ -38,9 +39,10 @@ const status = defineOperation({
     uptimeSeconds: z.int(),
     residentBytes: z.int(),
     workspaces: z.array(workspaceStatus),
+    apps: z.array(appStatus),
     sessions: z.array(z.object({ id: z.string(), state: z.string(), pid: z.int(), projects: z.array(z.string()) })),
   }),
-  run: (_input, { daemon: { port }, workspaces, sessions }) => ({
+  run: (_input, { daemon: { port }, workspaces, apps, sessions }) => ({
     pid: process.pid,
     url: `http://127.0.0.1:${port}`,
     port,
@@ -50,6 +52,7 @@ const status = defineOperation({
     uptimeSeconds: Math.floor(process.uptime()),
     residentBytes: process.memoryUsage.rss(),
     workspaces: workspaces.all().map(describeWorkspace),
+    apps: apps.statuses(),
     sessions: sessions.statuses(),
   }),
 })

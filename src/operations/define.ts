@@ -1,5 +1,6 @@
 import { isAbsolute } from "node:path"
 import { z } from "zod"
+import type { Launch } from "../reload/launch.ts"
 import type { DaemonEvent } from "./events.ts"
 import type { Services } from "./services.ts"
 
@@ -7,6 +8,7 @@ import type { Services } from "./services.ts"
 export type Update =
   | { readonly type: "progress"; readonly message: string }
   | { readonly type: "output"; readonly stream: "stdout" | "stderr"; readonly text: string }
+  | { readonly type: "launch"; readonly app: string; readonly launch: Launch }
   | { readonly type: "event"; readonly event: DaemonEvent }
 
 export type Call = Services & {

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Unsubscribe } from "../base/emitter.ts"
+import type { ReloadEvent } from "../reload/events.ts"
 import type { TestEvent } from "../testing/testing.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
@@ -18,7 +19,10 @@ export type GenerationEvent = {
 }
 
 export type DaemonEvent =
-  GenerationEvent | TestEvent | { readonly type: "progress"; readonly workspace: string; readonly message: string }
+  | GenerationEvent
+  | TestEvent
+  | ReloadEvent
+  | { readonly type: "progress"; readonly workspace: string; readonly message: string }
 
 export function generationEvent(generation: Generation): GenerationEvent {
   const { solution, number, ok, diagnostics, changedFiles, projects, phases } = generation
@@ -28,8 +32,11 @@ export function generationEvent(generation: Generation): GenerationEvent {
 }
 
 /** Follows everything that happens in every workspace, those opened later included. */
-export function followEvents({ workspaces, testing }: Services, listener: (event: DaemonEvent) => void): Unsubscribe {
-  const subscriptions = [testing.events.on(listener), workspaces.opened.on(follow)]
+export function followEvents(
+  { workspaces, testing, apps }: Services,
+  listener: (event: DaemonEvent) => void,
+): Unsubscribe {
+  const subscriptions = [testing.events.on(listener), apps.events.on(listener), workspaces.opened.on(follow)]
 
   function follow({ target, generations, progress }: Workspace): void {
     subscriptions.push(

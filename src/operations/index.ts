@@ -1,11 +1,18 @@
 import type { z } from "zod"
+import { appOperations } from "./apps.ts"
 import { check } from "./check.ts"
 import { daemonOperations } from "./daemon.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
 
 /** Every action that the daemon offers. Adapters serve this table and nothing else. */
-export const operations = [check, ...testOperations, ...sessionOperations, ...daemonOperations] as const
+export const operations = [
+  check,
+  ...testOperations,
+  ...appOperations,
+  ...sessionOperations,
+  ...daemonOperations,
+] as const
 
 type Named<Name> = Extract<(typeof operations)[number], { name: Name }>
 

@@ -1,3 +1,4 @@
+import type { Apps } from "../reload/apps.ts"
 import type { Sessions } from "../sessions/sessions.ts"
 import type { Testing } from "../testing/testing.ts"
 import type { Workspaces } from "../workspace/workspaces.ts"
@@ -13,6 +14,7 @@ export type Daemon = {
 export type Services = {
   readonly workspaces: Workspaces
   readonly testing: Testing
+  readonly apps: Apps
   readonly sessions: Sessions
   readonly daemon: Daemon
 }

@@ -116,6 +116,7 @@ function toProject(
   const assemblies = description.list("assemblies")
   const usesExpecto = assemblies.some((assembly) => basename(assembly) === "Expecto.dll")
   const runSettings = description.property("VSTestSetting") || description.property("RunSettingsFilePath")
+  const runDirectory = description.property("RunWorkingDirectory")
   const isRuledOut = description.property("IsTestProject").toLowerCase() === "false"
   return {
     id,
@@ -130,6 +131,8 @@ function toProject(
     isTestProject:
       isSet("IsTestProject") || isSet("IsTestingPlatformApplication") || (isExecutable && usesExpecto && !isRuledOut),
     runSettingsFile: runSettings ? description.resolve(runSettings) : undefined,
+    runDirectory: runDirectory ? description.resolve(runDirectory) : undefined,
+    runArguments: description.property("StartArguments"),
     isRoot,
     compilerArguments: isFSharp ? description.list("arguments") : [],
     sourceFiles: description.list("sources"),

@@ -28,6 +28,10 @@ export type Project = {
   readonly isTestProject: boolean
   /** The .runsettings file that `dotnet test` would use. */
   readonly runSettingsFile: string | undefined
+  /** Where `dotnet run` starts it, when that is not the caller's directory. */
+  readonly runDirectory: string | undefined
+  /** The arguments that the project file gives it, as a command line. */
+  readonly runArguments: string
   /** False when it is loaded only because another project needs it for this framework. */
   readonly isRoot: boolean
   /** F# only: exactly what MSBuild passes to the compiler. Paths in it may be relative to `directory`. */

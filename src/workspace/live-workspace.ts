@@ -107,6 +107,10 @@ export class LiveWorkspace implements Workspace {
     return { generation, project, layout, images }
   }
 
+  keeping<T>({ images }: Build, work: () => Promise<T>): Promise<T> {
+    return this.#images.reading(images, work)
+  }
+
   async close(): Promise<void> {
     this.watching = false
     this.#closing.abort(new FsliveError("cancelled", "The workspace has closed."))

@@ -20,4 +20,6 @@ export interface Workspace {
   current(): Promise<Generation>
   /** Links and lays out a compiled project. Rejects as cancelled once the generation is superseded. */
   build(generation: Generation, project: Project): Promise<Build>
+  /** Keeps a build's images on disk until the work ends, however many saves come meanwhile. */
+  keeping<T>(build: Build, work: () => Promise<T>): Promise<T>
 }

@@ -1,0 +1,41 @@
+import { type ChildProcess, spawn } from "node:child_process"
+import { constants } from "node:os"
+import type { Update } from "../operations/define.ts"
+
+export type Launch = Extract<Update, { type: "launch" }>["launch"]
+
+const shutdownLimitMs = 2000
+
+/** An app's process, on this command's own terminal. Its patcher ends it if this command or the daemon dies. */
+export class AppProcess {
+  /** As a shell reports it. */
+  readonly exitCode: Promise<number>
+  readonly #child: ChildProcess
+
+  constructor({ command, args, cwd, env, prepend }: Launch) {
+    const environment = { ...process.env, ...env }
+    for (const [name, { value, separator }] of Object.entries(prepend))
+      environment[name] = [value, environment[name]].filter(Boolean).join(separator)
+    this.#child = spawn(command, args, { cwd, env: environment, stdio: "inherit" })
+    this.exitCode = new Promise((resolve, reject) =>
+      this.#child
+        .once("error", reject)
+        .once("exit", (code, signal) => resolve(code ?? 128 + constants.signals[signal ?? "SIGKILL"])),
+    )
+  }
+
+  get pid(): number {
+    return this.#child.pid ?? 0
+  }
+
+  signal(signal: NodeJS.Signals): void {
+    this.#child.kill(signal)
+  }
+
+  /** Gives it a moment to finish its requests. */
+  async stop(): Promise<void> {
+    const force = setTimeout(() => this.signal("SIGKILL"), shutdownLimitMs)
+    this.signal("SIGTERM")
+    await this.exitCode.finally(() => clearTimeout(force))
+  }
+}

@@ -1,0 +1,52 @@
+import { z } from "zod"
+import { diagnostic } from "../base/diagnostic.ts"
+import { FsliveError } from "../base/errors.ts"
+import type { RunListener } from "../reload/apps.ts"
+import { defineOperation, place } from "./define.ts"
+import { withProgress } from "./progress.ts"
+
+const run = defineOperation({
+  name: "run",
+  summary: "Stream how to start an app, and what each save does to it, until the caller goes away.",
+  input: place.extend({
+    args: z.array(z.string()).default([]),
+    /** A profile's name, true for the default one, or false for none. */
+    launchProfile: z.union([z.string(), z.boolean()]).default(true),
+    restart: z.boolean().default(true),
+    refreshBrowsers: z.boolean().default(true),
+  }),
+  /** The errors that kept it from starting. */
+  output: z.object({ diagnostics: z.array(diagnostic) }),
+  run: async (input, call) => {
+    const workspace = await call.workspaces.require({ ...input, watch: input.watch ?? true })
+    const listener: RunListener = {
+      progress: (message) => call.send({ type: "progress", message }),
+      launch: (app, launch) => call.send({ type: "launch", app, launch }),
+      reloaded: (event) => call.send({ type: "event", event }),
+    }
+    const ended = AbortSignal.any([call.signal, workspace.closed])
+    const diagnostics = await withProgress(workspace, call, () => call.apps.run(workspace, input, listener, ended))
+    if (workspace.closed.aborted) throw new FsliveError("unavailable", "The daemon has stopped, and the app with it.")
+    return { diagnostics }
+  },
+})
+
+const appProcess = z.object({ app: z.string(), pid: z.int() })
+
+const appStarted = defineOperation({
+  name: "app-started",
+  summary: "The caller of run has started the process that it was told to.",
+  input: appProcess,
+  output: z.object({}),
+  run: ({ app, pid }, { apps }) => (apps.find(app)?.started(pid), {}),
+})
+
+const appFailed = defineOperation({
+  name: "app-failed",
+  summary: "An app's process has ended with a failure. It is replaced if a patch was under way.",
+  input: appProcess,
+  output: z.object({ replaced: z.boolean() }),
+  run: async ({ app, pid }, { apps }) => ({ replaced: (await apps.find(app)?.isReplaced(pid)) ?? false }),
+})
+
+export const appOperations = [run, appStarted, appFailed] as const

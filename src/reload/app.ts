@@ -1,0 +1,157 @@
+import { isCancellation, messageOf } from "../base/errors.ts"
+import { log, type Progress } from "../base/log.ts"
+import { Queue } from "../base/queue.ts"
+import type { Project } from "../projects/project.ts"
+import type { Build, Generation } from "../workspace/generation.ts"
+import type { Workspace } from "../workspace/workspace.ts"
+import type { AppStatus, Reload } from "./events.ts"
+import { type Instance, type Launch, prepareInstance, type RunRequest } from "./launch.ts"
+import { runtimeKeyOf, updateContent } from "./layout-change.ts"
+import type { PatchOutcome } from "./live-code.ts"
+
+export type AppListener = {
+  readonly progress: Progress
+  /** End the app's process if there is one, start this one, and call `started`. */
+  launch(launch: Launch): void
+  reloaded(reload: Reload): void
+}
+
+type Effect = Pick<Reload, "outcome"> & Partial<Reload>
+
+/** A running program, which follows each generation by a patch, or else by a restart. */
+export class App {
+  readonly id: string
+  readonly #workspace: Workspace
+  readonly #project: Project
+  readonly #request: RunRequest
+  readonly #listener: AppListener
+  readonly #turns = new Queue()
+  /** The process, and the build that it has been brought to. */
+  #running: { readonly instance: Instance; build: Build } | undefined
+  #onStarted: (() => void) | undefined
+  #lastReload: Reload | null = null
+  #answered = 0
+  #pid = 0
+  #closed = false
+
+  constructor(id: string, workspace: Workspace, project: Project, request: RunRequest, listener: AppListener) {
+    this.id = id
+    this.#workspace = workspace
+    this.#project = project
+    this.#request = request
+    this.#listener = listener
+  }
+
+  status(): AppStatus {
+    const generation = this.#running?.build.generation.number ?? 0
+    return { id: this.id, project: this.#project.path, pid: this.#pid, generation, lastReload: this.#lastReload }
+  }
+
+  start(build: Build): Promise<void> {
+    this.#answered = build.generation.number
+    return this.#turns.run(() => this.#launch(build))
+  }
+
+  started(pid: number): void {
+    this.#pid = pid
+    this.#onStarted?.()
+  }
+
+  /** Whether the process that has just ended is replaced, because a patch was what ended it. */
+  isReplaced(pid: number): Promise<boolean> {
+    return this.#turns.run(() => Promise.resolve(this.#pid !== pid))
+  }
+
+  /** Saves that arrive during a reload are taken together by the next. */
+  catchUp(): void {
+    void this.#turns.run(async () => {
+      const generation = this.#workspace.latest
+      if (this.#closed || !generation || generation.number <= this.#answered) return
+      const startedAt = performance.now()
+      const effect = await this.#follow(generation).catch((error: unknown): Effect | undefined =>
+        isCancellation(error) ? undefined : { outcome: "errors", reason: messageOf(error) },
+      )
+      if (!effect) return
+      this.#answered = generation.number
+      const compiling = Object.values(generation.phases).reduce((sum, milliseconds) => sum + milliseconds, 0)
+      this.#lastReload = {
+        generation: generation.number,
+        reason: null,
+        edits: [],
+        diagnostics: [],
+        milliseconds: compiling + performance.now() - startedAt,
+        ...effect,
+        phases: { ...generation.phases, ...effect.phases },
+      }
+      this.#listener.reloaded(this.#lastReload)
+    })
+  }
+
+  /** Ends the process, if the command line has not. */
+  async close(): Promise<void> {
+    this.#closed = true
+    this.#onStarted?.()
+    await this.#running?.instance.code.close()
+    await this.#turns.run(() => release(this.#running?.instance))
+  }
+
+  async #follow(generation: Generation): Promise<Effect> {
+    const running = this.#running
+    const outcome = generation.projects.find(({ project }) => project.isRoot && project.path === this.#project.path)
+    if (!running || outcome?.state !== "compiled")
+      return { outcome: "errors", diagnostics: generation.diagnostics.filter(({ severity }) => severity === "error") }
+    const startedAt = performance.now()
+    const build = await this.#workspace.build(generation, outcome.project)
+    const link = performance.now() - startedAt
+    const result = await this.#workspace.keeping(build, () => this.#patch(running.instance, running.build, build))
+    if (result.kind === "refused" && !this.#request.restart) return { outcome: "needs-restart", reason: result.reason }
+    if (result.kind === "refused" || result.kind === "broken") {
+      await this.#workspace.keeping(build, () => this.#launch(build))
+      return { outcome: "restarted", reason: result.reason, phases: { link } }
+    }
+    running.build = build
+    if (result.kind === "unchanged") return { outcome: "unchanged" }
+    running.instance.code.refreshBrowsers()
+    return { outcome: "patched", edits: [...result.edits], phases: { link, ...result.phases } }
+  }
+
+  async #patch({ code, folder, runtimeKey }: Instance, before: Build, build: Build): Promise<PatchOutcome> {
+    const isRelaid = build.layout.id !== before.layout.id
+    if (isRelaid && (await runtimeKeyOf(build)) !== runtimeKey)
+      return { kind: "refused", reason: "its packages, libraries or runtime settings changed" }
+    const result = await code.follow(
+      build.generation.solution,
+      build.images,
+      this.#request.restart ? "after" : "before",
+    )
+    if (!isRelaid || result.kind === "refused" || result.kind === "broken") return result
+    const content = await updateContent(build.layout.directory, folder.directory)
+    if (content.length === 0) return result
+    const patched = result.kind === "patched" ? result : { edits: [], replacedTypes: [], phases: {} }
+    return { ...patched, kind: "patched", edits: [...patched.edits, ...content] }
+  }
+
+  // The new instance is made ready before the old process ends.
+  async #launch(build: Build): Promise<void> {
+    const old = this.#running?.instance
+    const instance = await prepareInstance(this.#workspace, build, this.#request, this.#listener.progress).catch(
+      async (error: unknown) => {
+        // The old process may be half patched.
+        await old?.code.close()
+        throw error
+      },
+    )
+    this.#running = { instance, build }
+    if (!this.#closed)
+      await new Promise<void>((resolve) => {
+        this.#onStarted = resolve
+        this.#listener.launch(instance.launch)
+      })
+    void release(old)
+  }
+}
+
+async function release(instance: Instance | undefined): Promise<void> {
+  await instance?.code.close()
+  await instance?.folder.remove().catch((error: unknown) => log(`A run folder stays: ${messageOf(error)}`))
+}

@@ -1,0 +1,64 @@
+import { existsSync, readFileSync } from "node:fs"
+import { join } from "node:path"
+import { parse, type ParseError, printParseErrorCode } from "jsonc-parser"
+import { z } from "zod"
+import { FsliveError } from "../base/errors.ts"
+import { decodeText } from "../projects/solution-file.ts"
+
+export type LaunchProfile = { readonly env: Readonly<Record<string, string>>; readonly args: readonly string[] }
+
+const settings = z.object({
+  profiles: z
+    .record(
+      z.string(),
+      z.object({
+        commandName: z.string().optional(),
+        commandLineArgs: z.string().optional(),
+        applicationUrl: z.string().optional(),
+        environmentVariables: z.record(z.string(), z.coerce.string()).optional(),
+      }),
+    )
+    .default({}),
+})
+
+/** As `dotnet run` reads it: the named profile, or else the first that starts the project. */
+export function readLaunchProfile(projectDirectory: string, wanted: string | undefined): LaunchProfile {
+  const file = join(projectDirectory, "Properties", "launchSettings.json")
+  const profiles = Object.entries(existsSync(file) ? readSettings(file).profiles : {}).filter(
+    ([, { commandName }]) => commandName === "Project",
+  )
+  const found = profiles.find(([name]) => wanted === undefined || name.toLowerCase() === wanted.toLowerCase())
+  if (!found && wanted === undefined) return { env: {}, args: [] }
+  if (!found) {
+    const names = profiles.map(([name]) => name).join(", ")
+    const fix = names ? `Give --launch-profile one of: ${names}.` : "Leave out --launch-profile."
+    throw new FsliveError("usage", `${file} has no profile "${wanted}" that starts the project. ${fix}`)
+  }
+  const [name, { applicationUrl, environmentVariables = {}, commandLineArgs = "" }] = found
+  const expand = (value: string): string => value.replace(/%(\w+)%/g, (all, other: string) => process.env[other] ?? all)
+  return {
+    env: {
+      DOTNET_LAUNCH_PROFILE: name,
+      ...(applicationUrl ? { ASPNETCORE_URLS: applicationUrl } : {}),
+      ...Object.fromEntries(Object.entries(environmentVariables).map(([key, value]) => [key, expand(value)])),
+    },
+    args: splitArguments(commandLineArgs),
+  }
+}
+
+/** Spaces separate arguments, except between double quotes. A backslash makes a quote literal. */
+export function splitArguments(line: string): string[] {
+  const words = line.match(/(?:\\"|"(?:\\"|[^"])*"?|[^\s"])+/g) ?? []
+  return words.map((word) => word.replace(/\\"|"/g, (quote) => (quote === '"' ? "" : '"')))
+}
+
+function readSettings(file: string): z.output<typeof settings> {
+  const text = decodeText(readFileSync(file))
+  const errors: ParseError[] = []
+  const checked = settings.safeParse(parse(text, errors, { allowTrailingComma: true }))
+  if (!errors[0] && checked.success) return checked.data
+  const cause = errors[0]
+    ? `${printParseErrorCode(errors[0].error)} on line ${text.slice(0, errors[0].offset).split("\n").length}`
+    : checked.error?.issues.map(({ path, message }) => `${path.join(".")}: ${message}`).join("; ")
+  throw new FsliveError("usage", `Cannot read ${file}: ${cause}. Repair it, or pass --no-launch-profile.`)
+}

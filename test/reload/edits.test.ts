@@ -1,0 +1,133 @@
+// Each edit is patched into one process, which must then answer as a fresh run of the same source does.
+import fc from "fast-check"
+import { beforeAll, beforeEach, describe, expect, test } from "vitest"
+import { createCli } from "../support/cli.ts"
+import { writeFiles } from "../support/folders.ts"
+import { projectFile, temporarySolution } from "../support/solution.ts"
+import { edits, version } from "./edits.ts"
+import { runApp } from "./running.ts"
+
+const program = `open System
+
+let answer (name: string) =
+    let probeIn (holder: string) = Type.GetType holder |> Option.ofObj |> Option.bind (_.GetMethod("probe") >> Option.ofObj)
+    match probeIn $"Uses+{name}" |> Option.orElse (probeIn $"Edits+{name}, Lib") with
+    | Some probe -> try sprintf "%A" (probe.Invoke(null, null)) with error -> $"threw {error.GetBaseException()}"
+    | None -> string (IO.FileInfo(Reflection.Assembly.Load("Lib").Location).OpenRead().Length)
+
+for line in Seq.initInfinite (fun _ -> Console.ReadLine()) |> Seq.takeWhile (isNull >> not) do
+    printfn "<<<%s>>>" (answer line)
+`
+
+const padding = (index: number) => `module Padding${index} =
+    type Colour = Red = 0 | Green = 1
+    type Item = { Name: string; Price: decimal; Tags: string list }
+    type Event = Added of Item | Removed of string | Priced of string * decimal | Cleared
+    let table = [| ${index}; 2; 3; 4; 5; 6; 7 |]
+    let total (items: Item list) = items |> List.filter (fun item -> item.Price > 0m) |> List.sumBy (fun item -> item.Price)
+`
+
+function sources(edited: ReadonlySet<number>) {
+  const modules = (part: "lib" | "app") =>
+    edits.flatMap((edit, index) => {
+      const code =
+        edit[part] && `${part === "app" ? `open Edits.E${index}\n` : ""}${version(edit[part], edited.has(index))}`
+      return code ? [`module E${index} =\n${code.replace(/^/gm, "    ")}\n`] : []
+    })
+  return {
+    "Lib/Edits.fs": ["module Edits\n", ...modules("lib")].join("\n"),
+    "App/Uses.fs": ["module Uses\n", ...modules("app")].join("\n"),
+  }
+}
+
+describe.each([
+  { size: "a small assembly", paddings: 0, leastBytes: 0, seed: 1 },
+  { size: "an assembly of over 1 MB", paddings: 120, leastBytes: 1 << 20, seed: 2 },
+])("in $size", ({ paddings, leastBytes, seed }) => {
+  const all = new Set(edits.keys())
+  const root = temporarySolution({
+    "Lib/Lib.fsproj": projectFile({ sources: ["Padding.fs", "Edits.fs"] }),
+    "Lib/Padding.fs": `namespace Padding\n\n${Array.from({ length: paddings }, (_, index) => padding(index)).join("\n")}`,
+    "App/App.fsproj": projectFile({
+      sources: ["Uses.fs", "Program.fs"],
+      references: ["../Lib/Lib.fsproj"],
+      properties: { OutputType: "Exe" },
+    }),
+    "App/Program.fs": program,
+    ...sources(all),
+  })
+  const cli = createCli({ cwd: root })
+  const fresh = { before: [] as string[], after: [] as string[] }
+  const edited = new Set<number>()
+  let app: ReturnType<typeof runApp>
+
+  async function freshAnswers(of: ReadonlySet<number>) {
+    writeFiles(root, sources(of))
+    const { stdout, stderr } = await cli.run(["run"], { stdin: edits.map((_, index) => `E${index}\n`).join("") })
+    const answers = Array.from(stdout.matchAll(/<<<(.*?)>>>/gs), ([, answer]) => answer!)
+    expect(answers, stderr).toHaveLength(edits.length)
+    expect(answers.filter((answer) => answer.startsWith("threw"))).toEqual([])
+    return answers
+  }
+
+  async function toggle(index: number) {
+    const before = sources(edited)
+    if (!edited.delete(index)) edited.add(index)
+    const changed = Object.entries(sources(edited)).filter(
+      ([path, text]) => before[path as keyof typeof before] !== text,
+    )
+    writeFiles(root, Object.fromEntries(changed))
+    const { generation, diagnostics } = (await cli.json(["check"])).value
+    expect(diagnostics.filter(({ severity }: { severity: string }) => severity === "error")).toEqual([])
+    for (;;) {
+      const reload = await app.nextReload()
+      if (reload.generation >= generation) return reload
+    }
+  }
+
+  async function start() {
+    app?.process.stdin.end()
+    await app?.ended
+    writeFiles(root, sources(edited))
+    app = runApp(cli)
+    expect(Number(await app.ask("size"))).toBeGreaterThan(leastBytes)
+  }
+
+  beforeAll(async () => {
+    fresh.after = await freshAnswers(all)
+    fresh.before = await freshAnswers(new Set())
+    await start()
+  })
+
+  // One crash must not fail every later edit.
+  beforeEach(() => (app.process.exitCode === null ? undefined : start()))
+
+  test.each(edits.map((edit, index) => ({ ...edit, index })))("$name", async ({ index, kept, restarts, invisible }) => {
+    expect(fresh.before[index] === fresh.after[index] && kept === undefined).toBe(invisible ?? false)
+    expect(await app.ask(`E${index}`)).toBe(fresh.before[index])
+    const { outcome, reason } = await toggle(index)
+    expect({ outcome, reason }).toEqual(
+      restarts
+        ? { outcome: "restarted", reason: expect.stringMatching(restarts) }
+        : { outcome: invisible ? expect.stringMatching(/unchanged|patched/) : "patched", reason: null },
+    )
+    expect(await app.ask(`E${index}`)).toBe(kept ?? fresh.after[index])
+  })
+
+  test(`a chain of 50 edits and reverts in one process (seed ${seed})`, async () => {
+    const isStateless = ({ lib, restarts }: (typeof edits)[number]) => !restarts && !/mutable|ResizeArray/.test(lib)
+    const candidates = edits.flatMap((edit, index) => (isStateless(edit) ? [index] : []))
+    // Few enough that most are taken back and made again.
+    const [chosen] = fc.sample(fc.shuffledSubarray(candidates, { minLength: 16, maxLength: 16 }), { seed, numRuns: 1 })
+    edited.clear()
+    await start()
+    for (const index of fc.sample(fc.constantFrom(...chosen!), { seed, numRuns: 50 })) {
+      expect(await toggle(index), edits[index]!.name).toMatchObject({ reason: null })
+      for (const probed of chosen!)
+        expect(await app.ask(`E${probed}`), edits[probed]!.name).toBe(
+          fresh[edited.has(probed) ? "after" : "before"][probed],
+        )
+    }
+    await cli.stop()
+  })
+})
