@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from "node:fs"
-import { type IncomingMessage, request } from "node:http"
 import type { Socket } from "node:net"
 import { thisBuild } from "../base/build.ts"
 import { type ErrorCode, FsliveError } from "../base/errors.ts"
 import { type Claim, connectTo, newestClaimNumber, readClaim, tokenFile } from "../base/home.ts"
 import type { Update } from "../operations/define.ts"
+import { post } from "./post.ts"
 
 export type Connection = { readonly claim: Claim; readonly socket: Socket }
 
@@ -49,26 +49,24 @@ export function send(
     hangUp = () => reject(new FsliveError("cancelled", "Cancelled."))
     if (signal?.aborted) return hangUp()
     signal?.addEventListener("abort", hangUp)
-    const lost = (): void => reject(noAnswer())
     const headers = {
       Host: "localhost",
       Authorization: `Bearer ${readToken()}`,
       Accept: "application/x-ndjson",
       "Content-Type": "application/json",
     }
-    request({ createConnection: () => socket, method: "POST", path: `/api/${name}`, headers }, (response) => {
-      clearTimeout(notice)
-      const receive = (text: string): void => {
-        const line = parseLine(text)
-        if (!line) throw noAnswer()
-        if ("error" in line) throw errorOf(line, response.statusCode)
-        if (line.type === "result") resolve(line.result)
-        else onUpdate?.(line)
-      }
-      readLines(response, receive).then(lost, reject)
-    })
-      .on("error", lost)
-      .end(JSON.stringify(input))
+    const onLine = (text: string, status: number): void => {
+      const line = parseLine(text)
+      if (!line) throw noAnswer()
+      if ("error" in line) throw errorOf(line, status)
+      if (line.type === "result") resolve(line.result)
+      else onUpdate?.(line)
+    }
+    const onStart = (): void => clearTimeout(notice)
+    post(socket, { path: `/api/${name}`, headers, body: JSON.stringify(input), onStart, onLine }).then(
+      () => reject(noAnswer()),
+      reject,
+    )
   }).finally(() => {
     clearTimeout(notice)
     signal?.removeEventListener("abort", hangUp)
@@ -88,31 +86,10 @@ function noAnswer(): FsliveError {
   return new FsliveError("unavailable", "The daemon ended before it answered. See fslive logs.")
 }
 
-function errorOf({ error: { code, message } }: Failed, status: number | undefined): FsliveError {
+function errorOf({ error: { code, message } }: Failed, status: number): FsliveError {
   if (status === 401)
     return new NotAccepted("unavailable", `${tokenFile()} does not hold the daemon's token. Run fslive stop.`)
   return status === 503 ? new NotAccepted("unavailable", message) : new FsliveError(code, message)
-}
-
-function readLines(response: IncomingMessage, receive: (line: string) => void): Promise<void> {
-  return new Promise((resolve, reject) => {
-    let partial = ""
-    const deliver = (lines: readonly string[]): void => {
-      try {
-        for (const line of lines) if (line) receive(line)
-      } catch (error) {
-        reject(error as Error)
-      }
-    }
-    response.setEncoding("utf8").on("data", (text: string) => {
-      const lines = text.split("\n")
-      lines[0] = partial + lines[0]
-      partial = lines.pop() ?? ""
-      deliver(lines)
-    })
-    response.on("end", () => deliver([partial]))
-    response.on("error", () => {}).on("close", resolve)
-  })
 }
 
 function readToken(): string {

@@ -86,11 +86,11 @@ export class SolutionLoader {
   }
 
   #inputsKey({ inputFiles }: Solution): string {
-    return hashOf(...inputFiles.map((path) => this.#disk.file(path).hash))
+    return hashOf(inputFiles.map((path) => this.#disk.file(path).hash).join())
   }
 
   #listingKey(solution: Solution): string {
-    return hashOf(...this.#pickedUp(solution))
+    return hashOf(this.#pickedUp(solution).join("\0"))
   }
 
   #pickedUp(solution: Solution): string[] {
