@@ -1,5 +1,7 @@
 import { spawn } from "node:child_process"
+import { join } from "node:path"
 import { FsliveError } from "../src/base/errors.ts"
+import { packageDirectory } from "../src/base/paths.ts"
 
 export type Command = {
   readonly program: string
@@ -49,6 +51,11 @@ export class Commands {
     const index = this.#groups.indexOf(group)
     if (index >= 0) this.#groups.splice(index, 1)
   }
+}
+
+export function fsliveCommand(home: string, cwd: string, args: readonly string[]): Command {
+  const env = { FSLIVE_HOME: home, FSLIVE_PORT: "0" }
+  return { program: process.execPath, args: [join(packageDirectory(), "bin", "fslive.js"), ...args], cwd, env }
 }
 
 export async function timed(work: () => Promise<unknown>): Promise<number> {

@@ -1,17 +1,19 @@
 import { mkdtempSync, realpathSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join, resolve } from "node:path"
-import { Command, InvalidArgumentError } from "commander"
+import { Command, InvalidArgumentError, Option } from "commander"
 import { FsliveError, messageOf } from "../src/base/errors.ts"
 import { packageDirectory } from "../src/base/paths.ts"
 import { printable } from "../src/base/text.ts"
 import { findSdk } from "../src/processes/sdk.ts"
 import { killAllOwned } from "../src/processes/spawn.ts"
-import { Commands } from "./commands.ts"
+import { Commands, fsliveCommand } from "./commands.ts"
 import { Editor, spreadSites } from "./edits.ts"
 import { generateSolution } from "./generate.ts"
 import { fslive, measureOurs } from "./ours.ts"
 import type { Plan } from "./plan.ts"
+import { measureReload, type Part, parts, type ReloadPlan } from "./reload/measure.ts"
+import { formatReloadReport } from "./reload/report.ts"
 import { formatReport, type Results } from "./report.ts"
 import { measureStock } from "./stock.ts"
 import { copySubject } from "./subject.ts"
@@ -26,9 +28,15 @@ type Options = {
   readonly idle: number
   readonly stock: boolean
   readonly json?: boolean
+  readonly reload?: boolean
+  readonly part?: Part[]
+  readonly saves?: number
+  readonly stockEdits: number
 }
 
 const defaultLines = 5000
+const defaultReloadLines = 10_000
+const defaultSaves = 500
 
 const command = new Command("npm run bench --")
   .description("Times fslive beside the stock tools, on a copy of a solution or on a generated one.")
@@ -44,6 +52,10 @@ const command = new Command("npm run bench --")
   .option("--inline", "edit inline functions too, whose users must be compiled again")
   .option("--pause <ms>", "the wait before each save", between(0, 60_000), 1000)
   .option("--idle <seconds>", "how long idle CPU is watched", between(1, 3600), 10)
+  .option("--reload", "time hot reload of web apps, beside dotnet watch run")
+  .addOption(new Option("--part <names...>", "with --reload, only these parts").choices(parts))
+  .option("--saves <count>", "with --reload, the part that saves this often in one process", between(10, 100_000))
+  .option("--stock-edits <count>", "with --reload, timed edits for dotnet watch", between(1, 1000), 5)
   .option("--no-stock", "time fslive only")
   .option("--json", "print every sample as JSON")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -51,18 +63,20 @@ const command = new Command("npm run bench --")
 const options = command.opts<Options>()
 const [given] = command.args
 if (given !== undefined && options.generate !== undefined) command.error("Give a solution or --generate, not both.")
+if (given !== undefined && options.reload) command.error("--reload brings its own apps. Leave out the solution.")
+if ((options.part ?? options.saves) && !options.reload) command.error("--part and --saves need --reload.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
 const commands = new Commands()
 const interruption = new AbortController()
-let plan: Plan | undefined
+const home = join(scratch, "home")
 let ending: Promise<never> | undefined
 
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void end(3))
 try {
-  const results = await measure()
-  const text = options.json ? JSON.stringify(results) : printable(formatReport(results))
+  const { results, report } = await (options.reload ? measureApps() : measure())
+  const text = options.json ? JSON.stringify(results) : printable(report)
   await new Promise((written) => process.stdout.write(`${text}\n`, written))
   await end(0)
 } catch (error) {
@@ -70,7 +84,7 @@ try {
   await end(error instanceof FsliveError && error.code === "usage" ? 2 : 3)
 }
 
-async function measure(): Promise<Results> {
+async function measure(): Promise<{ results: Results; report: string }> {
   const path =
     given === undefined
       ? generateSolution(
@@ -83,12 +97,33 @@ async function measure(): Promise<Results> {
   const tools = { buildDirectory: join(scratch, "load"), progress, signal: interruption.signal }
   const subject = await copySubject({ path, library, framework }, join(scratch, "copy"), tools)
   const timing = { edits: options.edits, pauseMs: options.pause, idleSeconds: options.idle }
-  plan = { subject, ...timing, home: join(scratch, "home"), editor: new Editor(), commands, progress }
+  const plan: Plan = { subject, ...timing, home, editor: new Editor(), commands, progress }
 
   const ours = await measureOurs(plan, spreadSites(subject.libraryFiles, options.inline ?? false))
   await fslive(plan, ["stop"])
   const stock = options.stock ? await measureStock(plan, ours.sites, (ours.tests?.failed ?? 0) > 0) : undefined
-  return { subject, ours, stock }
+  const results = { subject, ours, stock }
+  return { results, report: formatReport(results) }
+}
+
+async function measureApps(): Promise<{ results: object; report: string }> {
+  const plan: ReloadPlan = {
+    parts: [
+      ...new Set(options.part ?? (options.saves ? ["saves" as const] : parts.filter((part) => part !== "saves"))),
+    ],
+    edits: options.edits,
+    stockEdits: options.stock ? options.stockEdits : 0,
+    saves: options.saves ?? defaultSaves,
+    lines: options.generate ?? defaultReloadLines,
+    pauseMs: options.pause,
+    sdk: await findSdk(scratch),
+    scratch,
+    home,
+    commands,
+    progress,
+  }
+  const results = await measureReload(plan)
+  return { results, report: formatReloadReport(plan, results) }
 }
 
 function end(exitCode: number): Promise<never> {
@@ -96,7 +131,7 @@ function end(exitCode: number): Promise<never> {
     interruption.abort()
     commands.endLeftovers()
     await killAllOwned()
-    if (plan) await fslive(plan, ["stop"]).catch(() => {})
+    await commands.run(fsliveCommand(home, scratch, ["stop"])).catch(() => {})
     commands.endLeftovers()
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 })
     process.exit(exitCode)

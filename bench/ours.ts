@@ -1,13 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs"
-import { basename, dirname, join } from "node:path"
+import { basename, dirname } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../src/base/errors.ts"
-import { packageDirectory } from "../src/base/paths.ts"
 import type { GenerationEvent } from "../src/operations/events.ts"
 import type { OutputOf } from "../src/operations/index.ts"
 import { isProjectFile } from "../src/projects/solution-file.ts"
 import { type Arrival, Client } from "./client.ts"
-import { timed } from "./commands.ts"
+import { fsliveCommand, timed } from "./commands.ts"
 import type { Site } from "./edits.ts"
 import { type Plan, warmUps } from "./plan.ts"
 import { type Usage, usageOf } from "./resources.ts"
@@ -32,9 +31,7 @@ export type Ours = {
 }
 
 export function fslive({ commands, subject, home }: Plan, args: readonly string[], codes?: number[]): Promise<string> {
-  const program = join(packageDirectory(), "bin", "fslive.js")
-  const env = { FSLIVE_HOME: home, FSLIVE_PORT: "0" }
-  return commands.run({ program: process.execPath, args: [program, ...args], cwd: dirname(subject.path), env }, codes)
+  return commands.run(fsliveCommand(home, dirname(subject.path), args), codes)
 }
 
 export async function measureOurs(plan: Plan, candidates: readonly Site[]): Promise<Ours> {

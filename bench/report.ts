@@ -27,7 +27,7 @@ export function formatReport({ subject, ours, stock }: Results): string {
   ].flat()
   return [
     `${basename(subject.path)}: ${ours.diagnostics.length} body edits in ${files} files of ${subject.library}, ${ours.skipped} sites skipped`,
-    `${availableParallelism()} cores (${cpus()[0]?.model.trim()}), ${process.platform}, .NET SDK ${subject.sdkVersion}, Node ${process.versions.node}`,
+    describeMachine(subject.sdkVersion),
     `Compile route: ${ours.routes.join(", ")}`,
     ...(ours.tests
       ? [`Tests: at least ${ours.tests.ran} ran for each verdict, and at most ${ours.tests.failed} failed`]
@@ -41,7 +41,7 @@ export function formatReport({ subject, ours, stock }: Results): string {
   ].join("\n")
 }
 
-function compare(
+export function compare(
   name: string,
   ours: readonly number[],
   tool: string,
@@ -52,7 +52,7 @@ function compare(
   return [[name, ...spread(ours), ...beside]]
 }
 
-function breakdown(title: string, samples: readonly Sample[]): string[] {
+export function breakdown(title: string, samples: readonly Sample[]): string[] {
   if (samples.length === 0) return []
   const names = [...new Set(samples.flatMap(({ phases }) => Object.keys(phases)))]
   const rows = names.map((name) => [name, ...spread(samples.map(({ phases }) => phases[name] ?? 0))])
@@ -65,7 +65,6 @@ function breakdown(title: string, samples: readonly Sample[]): string[] {
 function resources({ usages, idleCpuPercent }: Ours): string {
   const last = usages.at(-1)
   if (!last || idleCpuPercent === undefined) return "Memory and idle CPU are not measured on this system."
-  const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`
   const row = (name: string, key: "daemonBytes" | "totalBytes"): string[] => [
     name,
     megabytes(last[key]),
@@ -79,11 +78,19 @@ function resources({ usages, idleCpuPercent }: Ours): string {
   return `${table(rows)}\n\nIdle CPU: ${idleCpuPercent.toFixed(1)}% of one core`
 }
 
+export function describeMachine(sdkVersion: string): string {
+  return `${availableParallelism()} cores (${cpus()[0]?.model.trim()}), ${process.platform}, .NET SDK ${sdkVersion}, Node ${process.versions.node}`
+}
+
+export function megabytes(bytes: number): string {
+  return `${Math.round(bytes / 1e6)} MB`
+}
+
 function spread(values: readonly number[]): string[] {
   return [median(values), p95(values)].map((value) => `${Math.round(value)} ms`)
 }
 
-function table(rows: readonly (readonly string[])[]): string {
+export function table(rows: readonly (readonly string[])[]): string {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0))
   const pad = (cell: string, column: number): string =>
     column === 0 ? cell.padEnd(widthOf(0)) : cell.padStart(widthOf(column))

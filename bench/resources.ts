@@ -33,6 +33,14 @@ export function usageOf(daemon: number): Usage | undefined {
   }
 }
 
+/** The resident size of the daemon's children whose command lines hold each name. Empty on Windows. */
+export function hostBytes(daemon: number, names: readonly string[]): number[] {
+  if (process.platform === "win32") return []
+  const table = execFileSync("ps", ["-A", "-ww", "-o", "ppid=,rss=,args="], { encoding: "utf8" })
+  const children = [...table.matchAll(/^ *(\d+) +(\d+) +(.*)/gm)].filter(([, parent]) => Number(parent) === daemon)
+  return names.map((name) => Number(children.find((child) => child[3]?.includes(name))?.[2] ?? 0) * 1024)
+}
+
 // On Linux ps gives whole seconds only.
 function cpuSecondsOf({ pid, time }: Entry): number {
   if (process.platform !== "linux") return time.split(":").reduce((sum, part) => sum * 60 + Number(part), 0)
