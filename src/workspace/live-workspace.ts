@@ -7,7 +7,6 @@ import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
 import { WarmCompiler } from "../compiler/warm-compiler.ts"
-import { ChildEnded } from "../processes/child.ts"
 import { findSdk } from "../processes/sdk.ts"
 import type { Project, Target } from "../projects/project.ts"
 import { Disk } from "./disk.ts"
@@ -94,7 +93,7 @@ export class LiveWorkspace implements Workspace {
     const members = closureOf(snapshot, project)
     const linking = members.flatMap(({ id }) => compiled.compilations.get(id)?.image() ?? [])
     const images = await Promise.all(linking).catch((error: unknown) => {
-      if (error instanceof ChildEnded) this.#startOver(generation)
+      if (isCancellation(error)) this.#startOver(generation)
       throw error
     })
     const layout = await this.#images.reading(images, () => this.#layouts.of(snapshot, project, images))

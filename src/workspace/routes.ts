@@ -4,6 +4,7 @@ import { hashOf } from "../base/hash.ts"
 import { log } from "../base/log.ts"
 import type { Compilation, Job } from "../compiler/compilation.ts"
 import type { WarmCompiler } from "../compiler/warm-compiler.ts"
+import { ChildEnded } from "../processes/child.ts"
 import { buildWithDotnet } from "../projects/build.ts"
 import type { Project } from "../projects/project.ts"
 import { statOf } from "./disk.ts"
@@ -39,12 +40,27 @@ export class Routes {
     const reason = this.needsDotnetBuild(job.project)
     if (reason) return this.#dotnetBuild(job, reason)
     try {
-      return await this.#warm.compile(job, chosenRoute() === "whole-project" ? `${routeVariable} asks for it` : null)
+      const compilation = await this.#warm.compile(
+        job,
+        chosenRoute() === "whole-project" ? `${routeVariable} asks for it` : null,
+      )
+      return {
+        ...compilation,
+        image: () => compilation.image().catch((error: unknown) => this.#linkFailed(job.project, error)),
+      }
     } catch (error) {
       if (isCancellation(error)) throw error
       log(`${job.project.name} goes through dotnet build. ${messageOf(error)}`)
       return this.#dotnetBuild(job, messageOf(error).split("\n")[0] ?? "")
     }
+  }
+
+  /** The generation is then given up, and the next compiles the project again, by another route if need be. */
+  #linkFailed(project: Project, error: unknown): never {
+    if (isCancellation(error)) throw error
+    log(`${project.name} did not link. ${messageOf(error)}`)
+    if (!(error instanceof ChildEnded)) this.demote(project, "its files did not link (see fslive logs)")
+    throw new FsliveError("cancelled", `${project.name} must be compiled again.`)
   }
 
   async #dotnetBuild(
