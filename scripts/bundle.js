@@ -7,6 +7,17 @@ import { fileURLToPath } from "node:url"
 const root = fileURLToPath(new URL("..", import.meta.url))
 const dist = join(root, "dist")
 
+/** commander loads child_process for subcommands that are programs. We have none, and every command would pay for it. */
+const withoutSubprograms = {
+  name: "without-subprograms",
+  setup(build) {
+    build.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      /[\\/]commander[\\/]/.test(importer) ? { path: "nothing", namespace: "nothing" } : undefined,
+    )
+    build.onLoad({ filter: /./, namespace: "nothing" }, () => ({ contents: "" }))
+  },
+}
+
 const targets = {
   "daemon.js": {
     entryPoints: ["src/daemon/main.ts"],
@@ -18,6 +29,7 @@ const targets = {
   "cli.cjs": {
     entryPoints: ["src/cli/main.ts"],
     format: "cjs",
+    plugins: [withoutSubprograms],
     define: { "import.meta.url": "bundleUrl" },
     banner: { js: '"use strict"\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href' },
   },
