@@ -2,6 +2,7 @@
 module Fslive.Repl.Failures
 
 open System
+open System.Diagnostics
 open FSharp.Compiler.Diagnostics
 open Fslive.Repl.Messages
 
@@ -30,7 +31,7 @@ let private read (property: unit -> string) : string =
         $"<reading this threw {error.GetType().Name}>"
 
 /// Leaves out the frames by which F# Interactive called the submission.
-let private framesOf (error: exn) : string list =
+let private linesOf (error: exn) : string list =
     (read (fun () -> error.StackTrace)).Split([| '\r'; '\n' |], StringSplitOptions.RemoveEmptyEntries)
     |> Seq.rev
     |> Seq.skipWhile (fun frame ->
@@ -41,25 +42,45 @@ let private framesOf (error: exn) : string list =
 
 let private deepestCause = 10
 
-let thrownOf (error: exn) : Thrown =
-    let causes =
-        error.InnerException
-        |> Seq.unfold (fun cause ->
-            if isNull cause then
-                None
-            else
-                Some(cause, cause.InnerException))
-        |> Seq.truncate deepestCause
+let private causesOf (error: exn) : exn seq =
+    error.InnerException
+    |> Seq.unfold (fun cause ->
+        if isNull cause then
+            None
+        else
+            Some(cause, cause.InnerException))
+    |> Seq.truncate deepestCause
 
+/// The frames that lie in these assemblies, in the order of the stack trace.
+let framesOf (assemblies: Set<string>) (error: exn) : Frame[] =
+    [|
+        for thrown in Seq.append [ error ] (causesOf error) do
+            for frame in StackTrace(thrown, true).GetFrames() do
+                match frame.GetMethod() with
+                | null -> ()
+                | method when isNull method.DeclaringType -> ()
+                | method ->
+                    let assembly = method.Module.Assembly.GetName().Name
+
+                    if assemblies.Contains assembly then
+                        {
+                            Text = StackTrace(frame).ToString().Split('\r', '\n')[0]
+                            Assembly = assembly
+                            Token = method.MetadataToken
+                            Offset = frame.GetILOffset()
+                        }
+    |]
+
+let thrownOf (error: exn) : Thrown =
     {
         Type = error.GetType().FullName
         Message = read (fun () -> error.Message)
         StackTrace =
             [
-                yield! framesOf error
-                for cause in causes do
+                yield! linesOf error
+                for cause in causesOf error do
                     $"Caused by {cause.GetType().FullName}: {read (fun () -> cause.Message)}"
-                    yield! framesOf cause
+                    yield! linesOf cause
             ]
             |> String.concat "\n"
     }

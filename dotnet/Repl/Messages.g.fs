@@ -3,24 +3,37 @@ namespace Fslive.Repl.Messages
 
 open Fslive.Channel
 
-type StartParams = { References: string[]; BaseDirectory: string; TemporaryDirectory: string; EndMark: string; PrintLimitMs: int; LongestString: int }
+type StartParams = { References: string[]; Images: string[]; BaseDirectory: string; TemporaryDirectory: string; EndMark: string; PrintLimitMs: int; LongestString: int }
 type DeclarationsParams = { Assemblies: string[] }
 type Declaration = { Namespace: string; Name: string; IsModule: bool; Attributes: string[] }
 type DeclarationsResult = { Declarations: Declaration[] }
 type SplitParams = { Code: string }
 type Piece = { Code: string; Line: int; Column: int }
 type SplitResult = { Pieces: Piece[]; Terminated: bool }
-type EvaluateParams = { Piece: Piece; File: string }
+type EvaluateParams = { Piece: Piece; File: string; PrintsValues: bool }
 type Diagnostic = { File: string; Line: int; Column: int; EndLine: int; EndColumn: int; Severity: string; Code: string; Message: string; Source: string }
 type Thrown = { Type: string; Message: string; StackTrace: string }
-type EvaluateResult = { State: string; Echo: string; Values: string[]; Diagnostics: Diagnostic[]; Thrown: Thrown option }
+type Frame = { Text: string; Assembly: string; Token: int; Offset: int }
+type Held = { Name: string; Id: int }
+type EvaluateResult = { State: string; Echo: string; Values: string[]; Diagnostics: Diagnostic[]; Thrown: Thrown option; Frames: Frame[]; Held: Held[] }
+type RetypeParams = { Images: string[]; ReplacedTypes: string[]; Keep: int[] }
+type Survivor = { Id: int; Type: string; IsMutable: bool; Holds: string }
+type RetypeResult = { Survivors: Survivor[] }
+type OutlineParams = { Piece: Piece }
+type Part = { Kind: string; Names: string[]; Piece: Piece }
+type OutlineResult = { Parts: Part[] }
+type UsesParams = { Piece: Piece }
+type UsesResult = { Names: string[]; IsSettled: bool }
 type CompleteParams = { Name: string }
 type CompleteResult = { Names: string[] }
 
 module Protocol =
-    let Version = "40f0811b9b957b71e9123d86"
+    let Version = "fa3e2b5f7db461983be1784d"
     let Start = Request<StartParams, Nothing>("start")
     let Declarations = Request<DeclarationsParams, DeclarationsResult>("declarations")
     let Split = Request<SplitParams, SplitResult>("split")
     let Evaluate = Request<EvaluateParams, EvaluateResult>("evaluate")
+    let Retype = Request<RetypeParams, RetypeResult>("retype")
+    let Outline = Request<OutlineParams, OutlineResult>("outline")
+    let Uses = Request<UsesParams, UsesResult>("uses")
     let Complete = Request<CompleteParams, CompleteResult>("complete")

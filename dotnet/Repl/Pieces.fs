@@ -35,6 +35,10 @@ let private tokensOf (code: string) : ResizeArray<FSharpToken> =
 
     tokens
 
+/// The padding makes positions count from the start of the submitted text.
+let padded (piece: Piece) : string =
+    String('\n', piece.Line) + String(' ', piece.Column) + piece.Code
+
 let split (code: string) : SplitResult =
     // This last `;;` is a token unless the code ends inside a string, a comment or a branch that is not taken.
     let text = code + "\n;;"

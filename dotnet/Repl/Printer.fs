@@ -52,6 +52,7 @@ type Printer(settings: FsiEvaluationSessionHostConfig, limitMs: int, longestStri
     let formatting = new ThreadLocal<bool>()
     let mutable runner = Runner("fslive printer", None)
     let mutable isDeclaration = false
+    let mutable isSilent = false
     let mutable patienceMs = limitMs
 
     let isBrief () = formatting.Value && isDeclaration
@@ -102,7 +103,7 @@ type Printer(settings: FsiEvaluationSessionHostConfig, limitMs: int, longestStri
             "<not printed: it took too long>"
 
     let slotFor (value: obj) : string =
-        let text = formatInTime value
+        let text = if isSilent then "" else formatInTime value
         isDeclaration <- false
         values.Add text
         // As wide as the value, so that F# Interactive breaks the line where it would have.
@@ -120,6 +121,10 @@ type Printer(settings: FsiEvaluationSessionHostConfig, limitMs: int, longestStri
     member _.WarmUp() : unit =
         patienceMs <- Timeout.Infinite
         formatInTime (1, "", [ Some 1.0 ], ref [| Version() |]) |> ignore
+
+    /// Whether values are left unformatted, so that none of their code runs.
+    member _.IsSilent
+        with set (value: bool) = isSilent <- value
 
     /// The values of the slots that were printed since the last call.
     member _.TakeValues() : string[] =

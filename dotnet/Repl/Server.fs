@@ -51,7 +51,7 @@ let serve () : unit =
         fun request token ->
             withSession (fun session endMark ->
                 try
-                    session.Evaluate(request.Piece, request.File, token)
+                    session.Evaluate(request.Piece, request.File, request.PrintsValues, token)
                 finally
                     output.Write(ReadOnlySpan endMark)
                     errors.Write(ReadOnlySpan endMark))
@@ -75,5 +75,8 @@ let serve () : unit =
                 })
     )
 
+    channel.Handle(Protocol.Retype, fun request _ -> withSession (fun session _ -> session.Retype request))
+    channel.Handle(Protocol.Outline, fun request _ -> withSession (fun session _ -> session.Outline request.Piece))
+    channel.Handle(Protocol.Uses, fun request _ -> withSession (fun session _ -> session.Uses request.Piece))
     channel.Handle(Protocol.Split, fun request _ -> Pieces.split request.Code)
     channel.Serve Protocol.Version

@@ -51,9 +51,9 @@ class Conversation {
     this.hasQuit = code !== typed
     const answer = await evaluateAloud(this.#place, code, signal)
     this.exitCode = Math.max(this.exitCode, exitCodeOf(answer))
-    // Being behind is worth repeating, since each answer may differ from what the files now say.
-    const repeated = answer.behind ? answer.notices.at(-1) : undefined
-    answer.notices.filter((notice) => notice === repeated || !this.#told.includes(notice)).forEach(printProgress)
+    // What the session lacks is said once. The other notices are news, or bear on each answer.
+    const isStale = (notice: string): boolean => notice.startsWith("The session lacks") && this.#told.includes(notice)
+    answer.notices.filter((notice) => !isStale(notice)).forEach(printProgress)
     this.#told = answer.notices
     if (answer.interruption) printProgress(answer.interruption.message)
   }

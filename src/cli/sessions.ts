@@ -36,8 +36,10 @@ async function evaluate(argument: string, options: PlaceOptions): Promise<void> 
 async function cancel(options: PlaceOptions): Promise<void> {
   const answer = await call("cancel", placeOf(options))
   if (options.json) printJson(answer)
-  else if (answer.definitionsLost)
-    printLine("The evaluation could not be stopped without ending the session's worker. Its definitions are lost.")
+  else if (answer.workerLost)
+    printLine(
+      "The evaluation could not be stopped without ending the session's worker. The next evaluation rebuilds the definitions.",
+    )
   else printLine(answer.cancelled ? "Cancelled." : "Nothing is being evaluated.")
 }
 

@@ -36,9 +36,9 @@ const cancel = defineOperation({
   name: "cancel",
   summary: "Stop the running evaluation and keep every earlier definition.",
   input: place,
-  output: z.object({ cancelled: z.boolean(), definitionsLost: z.boolean() }),
+  output: z.object({ cancelled: z.boolean(), workerLost: z.boolean() }),
   run: async (input, { workspaces, sessions }) =>
-    (await sessions.existing(await workspaces.find(input))?.cancel()) ?? { cancelled: false, definitionsLost: false },
+    (await sessions.existing(await workspaces.find(input))?.cancel()) ?? { cancelled: false, workerLost: false },
 })
 
 const reset = defineOperation({
@@ -46,7 +46,7 @@ const reset = defineOperation({
   summary: "Clear the session's definitions, and load the projects as they are now.",
   input: place,
   output: standing,
-  run: (input, call) => withSession(input, call, (session) => session.reset(input.directory, call.signal)),
+  run: (input, call) => withSession(input, call, (session) => session.reset(input.directory)),
 })
 
 const complete = defineOperation({
@@ -54,8 +54,8 @@ const complete = defineOperation({
   summary: "The names in the session that can end a dotted name, such as map and mapi for List.map.",
   input: place.extend({ name: z.string().max(1000) }),
   output: z.object({ names: z.array(z.string()) }),
-  run: async (input, { workspaces, sessions }) => ({
-    names: (await sessions.existing(await workspaces.find(input))?.complete(input.name)) ?? [],
+  run: async (input, { workspaces, sessions, signal }) => ({
+    names: (await sessions.existing(await workspaces.find(input))?.complete(input.name, input.directory, signal)) ?? [],
   }),
 })
 

@@ -14,6 +14,29 @@ export const thrown = z
   .object({ type: z.string(), message: z.string(), stackTrace: z.string() })
   .meta({ title: "Thrown" })
 
+/** A frame of project code, and the line of the stack trace that stands for it. */
+const frame = z
+  .object({ text: z.string(), assembly: z.string(), token: z.int(), offset: z.int() })
+  .meta({ title: "Frame" })
+
+/** A top-level value, and the number under which the worker holds it. */
+const held = z.object({ name: z.string(), id: z.int() }).meta({ title: "Held" })
+
+/** A held value as a new type checker finds it. `holds` is the worst that its type or its contents involve. */
+const survivor = z
+  .object({
+    id: z.int(),
+    type: z.string(),
+    isMutable: z.boolean(),
+    holds: z.enum(["data", "sessionCode", "sessionType", "replacedType"]),
+  })
+  .meta({ title: "Survivor" })
+
+/** A top-level part of a piece that is not a statement. `computing` is a #load, or a module that has values. */
+const part = z
+  .object({ kind: z.enum(["let", "computing", "other"]), names: z.array(z.string()), piece })
+  .meta({ title: "Part" })
+
 const outcome = z.object({
   state: z.enum(["succeeded", "failed", "cancelled"]),
   /** What F# Interactive printed, with a slot (see src/sessions/echo.ts) in place of each of `values`. */
@@ -21,10 +44,16 @@ const outcome = z.object({
   values: z.array(z.string()),
   diagnostics: z.array(diagnostic),
   thrown: thrown.nullable(),
+  frames: z.array(frame),
+  held: z.array(held),
 })
 
 export type Piece = z.infer<typeof piece>
 export type Declaration = z.infer<typeof declaration>
+export type Frame = z.infer<typeof frame>
+export type Held = z.infer<typeof held>
+export type Survivor = z.infer<typeof survivor>
+export type Part = z.infer<typeof part>
 export type Outcome = z.infer<typeof outcome>
 
 export const replProtocol = defineProtocol({
@@ -33,6 +62,8 @@ export const replProtocol = defineProtocol({
     start: {
       params: z.object({
         references: z.array(z.string()),
+        /** What the type checker reads in place of the projects' loaded assemblies. */
+        images: z.array(z.string()),
         baseDirectory: z.string(),
         temporaryDirectory: z.string(),
         /** Written to standard output and standard error after each piece. */
@@ -50,7 +81,15 @@ export const replProtocol = defineProtocol({
       params: z.object({ code: z.string() }),
       result: z.object({ pieces: z.array(piece), terminated: z.boolean() }),
     },
-    evaluate: { params: z.object({ piece, file: z.string() }), result: outcome },
+    evaluate: { params: z.object({ piece, file: z.string(), printsValues: z.boolean() }), result: outcome },
+    /** Starts an empty F# Interactive on newer images. Code reaches the values in `keep` through `fslive.held`. */
+    retype: {
+      params: z.object({ images: z.array(z.string()), replacedTypes: z.array(z.string()), keep: z.array(z.int()) }),
+      result: z.object({ survivors: z.array(survivor) }),
+    },
+    outline: { params: z.object({ piece }), result: z.object({ parts: z.array(part) }) },
+    /** Which of the session's names a piece would use, and whether it needs nothing else that can change. */
+    uses: { params: z.object({ piece }), result: z.object({ names: z.array(z.string()), isSettled: z.boolean() }) },
     complete: { params: z.object({ name: z.string() }), result: z.object({ names: z.array(z.string()) }) },
   },
   notifications: {},

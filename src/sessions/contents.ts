@@ -17,7 +17,7 @@ export function contentsOf(generation: Generation): Contents {
   const referenced = new Set(projects.filter(({ id }) => referencedIds.has(id)).map(({ path }) => path))
   const broken = wanted.filter(({ state }) => state !== "compiled").map(({ project }) => project.name)
   const unloaded = generation.solution.diagnostics.some(({ severity }) => severity === "error")
-  const fix = "See fslive check, then run fslive session reset."
+  const fix = "See fslive check."
   return {
     tops: projects.filter(({ path }) => !referenced.has(path)),
     notices: [

@@ -24,6 +24,7 @@ const pieceResult = z.object({
 export const standing = z.object({
   /** The generation that the session's projects come from. Null in a bare session. */
   generation: z.int().nullable(),
+  /** The session runs the last good code, because the files have errors. The last notice says so. */
   behind: z.boolean(),
   notices: z.array(z.string()),
 })

@@ -2,8 +2,9 @@ import { existsSync } from "node:fs"
 import { readdir, readFile, writeFile } from "node:fs/promises"
 import { basename, join } from "node:path"
 import type { Sdk } from "../processes/sdk.ts"
-import type { Project } from "../projects/project.ts"
+import type { Image } from "../projects/project.ts"
 import type { Build } from "../workspace/generation.ts"
+import { projectsOf } from "./builds.ts"
 import { assemblyLibrary, describeLibraries, isNewer, librariesOf, type Library, newestOf } from "./libraries.ts"
 
 /** A project that no other in the session references, in its run folder. */
@@ -16,6 +17,9 @@ export type WorkerPlan = {
   readonly directory: string
   /** The first decides the base directory and the runtime's settings. */
   readonly tops: readonly Top[]
+  /** What the run folders hold of the projects, each after those it references. */
+  readonly images: readonly Image[]
+  readonly environment: Readonly<Record<string, string>>
 }
 
 type RuntimeConfig = { runtimeOptions?: { configProperties?: Record<string, unknown> } }
@@ -23,7 +27,9 @@ type RuntimeConfig = { runtimeOptions?: { configProperties?: Record<string, unkn
 /** Writes a runtime configuration under which the projects' libraries load as they would in the projects themselves. */
 export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[]; references: string[] }> {
   const { sdk, hostDirectory, directory, tops } = plan
-  const images = imagesOf(tops)
+  const images = tops.flatMap((top) =>
+    top.build.images.map(({ assemblyName }) => join(top.directory, `${assemblyName}.dll`)),
+  )
   const packages = await Promise.all(tops.map((top) => librariesOf(top.build.project, top.directory)))
   const libraries = newestOf(packages.flat())
   const isCore = ({ name }: Library): boolean => name.toLowerCase() === "fsharp.core"
@@ -51,15 +57,6 @@ export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[];
       new Map(references.toReversed().map((path) => [basename(path), path])).values(),
     ).toReversed(),
   }
-}
-
-/** Newest framework first: where a project is built for two, that build serves the users of both. */
-function imagesOf(tops: readonly Top[]): string[] {
-  const rankOf = ({ framework }: Project): number => Number(/^net(\d+)\./.exec(framework)?.[1] ?? 0)
-  return tops
-    .flatMap(({ build, directory }) => projectsOf(build).map((project) => ({ project, directory })))
-    .toSorted((a, b) => rankOf(b.project) - rankOf(a.project))
-    .map(({ project, directory }) => join(directory, `${project.assemblyName}.dll`))
 }
 
 /**
@@ -100,8 +97,4 @@ async function settingsOf(top: Top | undefined): Promise<Record<string, unknown>
 function packageReferencesOf({ project }: Build): string[] {
   const standIns = new Set(project.references.map(({ assembly }) => assembly))
   return project.referencedAssemblies.filter((path) => !standIns.has(path))
-}
-
-export function projectsOf({ generation, images }: Build): Project[] {
-  return generation.solution.projects.filter(({ id }) => images.some(({ project }) => project === id))
 }

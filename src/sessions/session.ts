@@ -3,8 +3,9 @@ import { FsliveError, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { ChildEnded } from "../processes/child.ts"
 import type { Workspace } from "../workspace/workspace.ts"
-import { keyOf } from "./contents.ts"
+import { bringUpToDate } from "./catching-up.ts"
 import type { Evaluation, Interruption, Standing } from "./evaluation.ts"
+import { Journal } from "./journal.ts"
 import { Queue, unlessAborted } from "./queue.ts"
 import { cancelled, lossOf, type Submission, submit, type Submitted } from "./submission.ts"
 import { type Warm, warmUp } from "./warm-up.ts"
@@ -17,9 +18,6 @@ export type SessionStatus = { id: string; state: SessionState; pid: number; proj
 /** One worker, from the start of its warm-up to its end. */
 type Life = { readonly ready: Promise<Warm>; readonly end: AbortController; warm?: Warm }
 
-const behindNotice = "The session is behind: the project has changed. Run fslive session reset to load the new code."
-const killedNotice =
-  "An evaluation could not be stopped without ending its worker. This is a fresh one, without its definitions."
 const wasReset: Interruption = {
   cause: "cancelled",
   definitionsLost: true,
@@ -36,10 +34,11 @@ export class Session {
   readonly #queue = new Queue()
   #life: Life | undefined
   #faulted = false
-  #evaluating = false
+  #busy = false
   #closed = false
-  /** Why the last worker ended, until an evaluation has said so. */
-  #untoldLoss: string | undefined
+  #journal = new Journal()
+  /** Why workers ended, until an evaluation has said so. */
+  #untold: string[] = []
 
   constructor(id: string, workspace: Workspace | undefined, scratchDirectory: string) {
     this.id = id
@@ -49,40 +48,37 @@ export class Session {
 
   status(): SessionStatus {
     const warm = this.#life?.warm
-    return { id: this.id, state: this.#state(), pid: warm?.worker.pid ?? 0, projects: [...(warm?.projects ?? [])] }
+    return { id: this.id, state: this.#state(), pid: warm?.worker.pid ?? 0, projects: warm?.code?.projects ?? [] }
   }
 
   evaluate(submission: Submission, callerGone: AbortSignal): Promise<Evaluation> {
-    return this.#queue.add(async (signal) => {
-      const life = signal.aborted ? undefined : this.#live(submission.directory)
-      const warm = life && (await unlessAborted(life.ready, signal))
-      if (!life || !warm)
+    return this.#turn(async (signal) => {
+      const ready = await this.#catchUp(submission.directory, signal)
+      if (!ready)
         return { ok: false, results: [], interruption: cancelled, generation: null, behind: false, notices: [] }
-      const losses = this.#untoldLoss ? [this.#untoldLoss] : []
-      this.#untoldLoss = undefined
-      const { results, interruption } = await this.#submit(life, warm, submission, signal)
-      // A change made while the code ran counts too. A cancelled caller does not wait for the compiler.
-      const standing = await this.#standing(warm, signal)
+      const untold = [...this.#untold.splice(0), ...this.#journal.takeNotices()]
+      const { results, interruption } = await this.#submit(ready.life, ready.warm, submission, signal)
+      const standing = standingOf(ready.warm)
       const ok = !interruption && results.every((result) => result.ok)
-      return { ok, results, interruption, ...standing, notices: [...losses, ...standing.notices] }
+      return { ok, results, interruption, ...standing, notices: [...untold, ...standing.notices] }
     }, callerGone)
   }
 
   /** Resolves once the running evaluation has stopped. */
-  async cancel(): Promise<{ cancelled: boolean; definitionsLost: boolean }> {
+  async cancel(): Promise<{ cancelled: boolean; workerLost: boolean }> {
     const life = this.#life
     const wasRunning = await this.#queue.cancelRunning()
-    return { cancelled: wasRunning, definitionsLost: wasRunning && life?.warm !== undefined && this.#life !== life }
+    return { cancelled: wasRunning, workerLost: wasRunning && life?.warm !== undefined && this.#life !== life }
   }
 
   /** Cancels all evaluations, and replaces the worker with one that has the projects as they are now. */
-  async reset(directory: string, callerGone: AbortSignal): Promise<Standing> {
+  async reset(directory: string): Promise<Standing> {
     this.#endLife()
     let life = this.#live(directory)
     // A second reset may replace this one's worker before it is ready.
     for (;;) {
       try {
-        return await this.#standing(await life.ready, callerGone)
+        return standingOf(await life.ready)
       } catch (error) {
         if (!life.end.signal.aborted || !this.#life) throw error
         life = this.#life
@@ -98,9 +94,11 @@ export class Session {
   }
 
   /** The names that can end a dotted name. There are none to be had while the session is busy. */
-  async complete(name: string): Promise<string[]> {
-    const worker = this.#queue.isIdle ? this.#life?.warm?.worker : undefined
-    return worker ? worker.complete(name) : []
+  async complete(name: string, directory: string, callerGone: AbortSignal): Promise<string[]> {
+    if (!this.#queue.isIdle || !this.#life?.warm) return []
+    const ask = async (signal: AbortSignal): Promise<string[]> =>
+      (await this.#catchUp(directory, signal))?.warm.worker.complete(name) ?? []
+    return this.#turn(ask, callerGone)
   }
 
   async close(): Promise<void> {
@@ -113,7 +111,7 @@ export class Session {
   #state(): SessionState {
     if (!this.#life) return this.#faulted ? "Faulted" : "Uninitialized"
     if (!this.#life.warm) return "WarmingUp"
-    return this.#evaluating ? "Evaluating" : "Ready"
+    return this.#busy ? "Evaluating" : "Ready"
   }
 
   #live(directory: string): Life {
@@ -146,43 +144,63 @@ export class Session {
     log(`Session ${this.id}: ${logged}`)
     this.#life = undefined
     this.#faulted = true
-    this.#untoldLoss ??= loss
+    // An evaluation knows better what the loss means.
+    if (this.#busy || !loss) return
+    this.#journal = new Journal()
+    this.#untold.push(loss)
   }
 
   #endLife(): void {
     this.#queue.cancelAll()
     this.#life?.end.abort()
     this.#life = undefined
-    this.#untoldLoss = undefined
+    this.#journal = new Journal()
+    this.#untold = []
   }
 
-  async #submit(life: Life, { worker }: Warm, submission: Submission, signal: AbortSignal): Promise<Submitted> {
-    this.#evaluating = true
-    try {
-      const { results, interruption } = await submit(worker, submission, signal).catch(async (error: unknown) => {
+  #turn<T>(job: (signal: AbortSignal) => Promise<T>, callerGone: AbortSignal): Promise<T> {
+    return this.#queue.add((signal) => {
+      this.#busy = true
+      return job(signal).finally(() => (this.#busy = false))
+    }, callerGone)
+  }
+
+  /** A worker with the projects as they are now and all the definitions. Undefined when cancelled. */
+  async #catchUp(directory: string, signal: AbortSignal): Promise<{ life: Life; warm: Warm } | undefined> {
+    while (!signal.aborted) {
+      const [life, journal] = [this.#live(directory), this.#journal]
+      const warm = await unlessAborted(life.ready, signal)
+      if (!warm) return undefined
+      const obstacle = await bringUpToDate(warm, journal, signal)
+      if (!obstacle) return signal.aborted ? undefined : { life, warm }
+      if (life.end.signal.aborted) return undefined
+      this.#untold.push(replacedNotice(obstacle))
+      if (this.#life === life) this.#life = undefined
+      life.end.abort()
+    }
+    return undefined
+  }
+
+  async #submit(life: Life, warm: Warm, submission: Submission, signal: AbortSignal): Promise<Submitted> {
+    const { results, interruption } = await submit(warm, this.#journal, submission, signal).catch(
+      async (error: unknown) => {
         if (!(error instanceof ChildEnded)) throw error
-        return { results: [], interruption: lossOf({ whileCancelling: false, cause: await worker.ended }) }
-      })
-      if (interruption && life.end.signal.aborted) return { results, interruption: wasReset }
-      // A caller that was cancelled may have gone, so the next one is told as well.
-      if (interruption?.cause === "crashed") this.#untoldLoss = undefined
-      else if (interruption?.definitionsLost) this.#untoldLoss = killedNotice
-      return { results, interruption }
-    } finally {
-      this.#evaluating = false
-    }
+        return { results: [], interruption: lossOf({ whileCancelling: false, cause: await warm.worker.ended }) }
+      },
+    )
+    if (interruption && life.end.signal.aborted) return { results, interruption: wasReset }
+    if (interruption?.definitionsLost) this.#journal = new Journal()
+    // A caller that was cancelled may have gone, so the next one is told as well.
+    else if (interruption && this.#life !== life)
+      this.#untold.push(replacedNotice("an evaluation could not be stopped"))
+    return { results, interruption }
   }
+}
 
-  async #standing({ generation, key, notices }: Warm, signal: AbortSignal): Promise<Standing> {
-    const { workspace } = this
-    if (!workspace) return { generation, behind: false, notices: [...notices] }
-    try {
-      const current = (await unlessAborted(workspace.current(), signal)) ?? workspace.latest
-      const behind = !current || keyOf(current) !== key
-      return { generation, behind, notices: behind ? [...notices, behindNotice] : [...notices] }
-    } catch (error) {
-      const unknown = `The session may be behind: the project no longer loads. ${messageOf(error)}`
-      return { generation, behind: true, notices: [...notices, unknown] }
-    }
-  }
+function standingOf({ code }: Warm): Standing {
+  return code?.standing() ?? { generation: null, behind: false, notices: [] }
+}
+
+function replacedNotice(reason: string): string {
+  return `The session has a new worker, because ${reason}. Its definitions were rebuilt, and other state is gone.`
 }

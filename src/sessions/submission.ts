@@ -2,8 +2,10 @@ import { join } from "node:path"
 import type { Piece } from "../protocol/repl.ts"
 import { readEcho } from "./echo.ts"
 import type { Interruption, PieceResult } from "./evaluation.ts"
+import type { Journal } from "./journal.ts"
 import { BoundedText } from "./output.ts"
-import type { OutputListener, PieceEnd, Worker } from "./worker.ts"
+import type { Warm } from "./warm-up.ts"
+import type { OutputListener, PieceEnd } from "./worker.ts"
 
 export type Submission = {
   readonly code: string
@@ -25,13 +27,18 @@ const keptPerStream = 500_000
 const keptPerSubmission = 2_000_000
 
 /** Evaluates each piece in turn. A piece that fails does not stop the rest; a cancellation or a crash does. */
-export async function submit(worker: Worker, submission: Submission, signal: AbortSignal): Promise<Submitted> {
-  const { pieces } = await worker.split(submission.code.replace(/^\uFEFF/, ""))
+export async function submit(
+  warm: Warm,
+  journal: Journal,
+  submission: Submission,
+  signal: AbortSignal,
+): Promise<Submitted> {
+  const { pieces } = await warm.worker.split(submission.code.replace(/^\uFEFF/, ""))
   const results: PieceResult[] = []
   let room = keptPerSubmission
   for (const piece of pieces) {
     if (signal.aborted) return { results, interruption: cancelled }
-    const { end, result } = await evaluatePiece(worker, piece, submission, Math.min(room, keptPerStream), signal)
+    const { end, result } = await evaluatePiece(warm, journal, piece, submission, Math.min(room, keptPerStream), signal)
     room -= result.stdout.length + result.stderr.length
     results.push(result)
     submission.onResult(result)
@@ -42,7 +49,8 @@ export async function submit(worker: Worker, submission: Submission, signal: Abo
 }
 
 async function evaluatePiece(
-  worker: Worker,
+  { worker, code }: Warm,
+  journal: Journal,
   piece: Piece,
   { directory, onOutput }: Submission,
   limit: number,
@@ -50,22 +58,25 @@ async function evaluatePiece(
 ): Promise<{ end: PieceEnd; result: PieceResult }> {
   const kept = { stdout: new BoundedText(limit), stderr: new BoundedText(limit) }
   const keep: OutputListener = (stream, text) => (kept[stream].add(text), onOutput(stream, text))
-  const end = await worker.evaluate(piece, join(directory, "stdin"), keep, signal)
-  const { echo = "", values = [], diagnostics = [], thrown = null } = end.state === "ended" ? {} : end
+  const file = join(directory, "stdin")
+  const end = await worker.evaluate(piece, file, keep, signal)
+  if (end.state === "succeeded") journal.record(piece, file, end.held)
+  const { echo = "", values = [], diagnostics = [], thrown = null, frames = [] } = end.state === "ended" ? {} : end
   const output = { stdout: kept.stdout.text, stderr: kept.stderr.text }
+  const exception = thrown && code ? await code.withCurrentLines(thrown, frames) : thrown
+  const shown = journal.warnings.filter(piece, diagnostics)
   return {
     end,
-    result: { ok: end.state === "succeeded", ...output, diagnostics, ...readEcho(echo, values), exception: thrown },
+    result: { ok: end.state === "succeeded", ...output, diagnostics: shown, ...readEcho(echo, values), exception },
   }
 }
 
 export function lossOf({ whileCancelling, cause }: { whileCancelling: boolean; cause: string }): Interruption {
-  const event = whileCancelling
-    ? "The evaluation could not be stopped without ending the session's worker."
-    : `The session's worker ended with ${cause}.`
   return {
     cause: whileCancelling ? "cancelled" : "crashed",
-    definitionsLost: true,
-    message: `${event} Its definitions are lost, and the next evaluation gets a fresh one.`,
+    definitionsLost: !whileCancelling,
+    message: whileCancelling
+      ? "The evaluation could not be stopped without ending the session's worker. The next evaluation rebuilds the definitions from their source."
+      : `The session's worker ended with ${cause}. Its definitions are lost, and the next evaluation gets a fresh one.`,
   }
 }

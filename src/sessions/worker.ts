@@ -2,11 +2,11 @@ import { randomBytes } from "node:crypto"
 import { join } from "node:path"
 import { type Child, ChildEnded, type Ending, startChild } from "../processes/child.ts"
 import { describeExit } from "../processes/spawn.ts"
-import { type Outcome, type Piece, replProtocol } from "../protocol/repl.ts"
+import type { Image } from "../projects/project.ts"
+import { type Outcome, type Part, type Piece, replProtocol, type Survivor } from "../protocol/repl.ts"
 import { prepareLaunch, type WorkerPlan } from "./launch.ts"
 import { coreNamespaces, opensFor } from "./opens.ts"
 import { MarkedOutput, type Stream } from "./output.ts"
-import { SilencedWarnings } from "./warnings.ts"
 
 export type OutputListener = (stream: Stream, text: string) => void
 
@@ -25,7 +25,6 @@ export class Worker {
   readonly ended: Promise<string>
   readonly #child: Child<typeof replProtocol>
   readonly #output: Record<Stream, MarkedOutput>
-  readonly #warnings = new SilencedWarnings()
 
   private constructor(child: Child<typeof replProtocol>, output: Record<Stream, MarkedOutput>, ended: Promise<string>) {
     this.pid = child.pid
@@ -46,7 +45,13 @@ export class Worker {
       if (stream === "stderr") overflowed = (overflowed || /^Stack overflow\./m.test(text)) && !text.includes(endMark)
       output[stream].write(text)
     }
-    const child = await startChild(replProtocol, { command: plan.sdk.dotnet, args, cwd, onOutput })
+    const child = await startChild(replProtocol, {
+      command: plan.sdk.dotnet,
+      args,
+      cwd,
+      env: plan.environment,
+      onOutput,
+    })
     const stop = (): void => void child.stop()
     signal.addEventListener("abort", stop)
     const ended = child.ended.then((ending: Ending) => {
@@ -60,6 +65,7 @@ export class Worker {
       const temporaryDirectory = plan.directory
       await child.request("start", {
         references,
+        images: plan.images.map(({ path }) => path),
         baseDirectory,
         temporaryDirectory,
         endMark,
@@ -67,7 +73,7 @@ export class Worker {
         longestString,
       })
       const worker = new Worker(child, output, ended)
-      await worker.#open(plan, cwd)
+      await worker.#open(plan.images, cwd)
       return worker
     } catch (error) {
       await child.stop()
@@ -83,17 +89,38 @@ export class Worker {
     return (await this.#child.request("complete", { name })).names
   }
 
-  /** `file` names the submitted text in diagnostics and stack traces. Its folder becomes the current directory. */
-  async evaluate(piece: Piece, file: string, onOutput: OutputListener, signal?: AbortSignal): Promise<PieceEnd> {
+  async outline(piece: Piece): Promise<Part[]> {
+    return (await this.#child.request("outline", { piece })).parts
+  }
+
+  uses(piece: Piece): Promise<{ names: string[]; isSettled: boolean }> {
+    return this.#child.request("uses", { piece })
+  }
+
+  /** Forgets every definition, and checks code against these images from now on. The values in `keep` stay held. */
+  async retype(
+    images: readonly Image[],
+    replacedTypes: readonly string[],
+    keep: number[],
+    cwd: string,
+  ): Promise<Survivor[]> {
+    const request = { images: images.map(({ path }) => path), replacedTypes: [...replacedTypes], keep }
+    const { survivors } = await this.#child.request("retype", request)
+    await this.#open(images, cwd)
+    return survivors
+  }
+
+  /** With no listener, nothing is printed. `file` names the text, and its folder becomes the current directory. */
+  async evaluate(piece: Piece, file: string, onOutput?: OutputListener, signal?: AbortSignal): Promise<PieceEnd> {
     signal?.throwIfAborted()
     let deadline: NodeJS.Timeout | undefined
     const insist = (): void => void (deadline = setTimeout(() => void this.stop(), cancelLimitMs))
     signal?.addEventListener("abort", insist)
-    const printed = Promise.all(streams.map((stream) => this.#output[stream].read((text) => onOutput(stream, text))))
+    const printed = Promise.all(streams.map((stream) => this.#output[stream].read((text) => onOutput?.(stream, text))))
     try {
-      const outcome = await this.#child.request("evaluate", { piece, file }, signal)
+      const outcome = await this.#child.request("evaluate", { piece, file, printsValues: !!onOutput }, signal)
       await printed
-      return { ...outcome, diagnostics: this.#warnings.filter(piece, outcome.diagnostics) }
+      return outcome
     } catch (error) {
       if (!(error instanceof ChildEnded)) throw error
       return { state: "ended", whileCancelling: signal?.aborted ?? false, cause: await this.ended }
@@ -107,15 +134,13 @@ export class Worker {
     return this.#child.stop()
   }
 
-  async #open({ tops }: WorkerPlan, cwd: string): Promise<void> {
-    const assemblies = new Set(
-      tops.toReversed().flatMap(({ build }) => build.images.map((image) => image.assemblyName)),
-    )
-    if (assemblies.size === 0) return
-    const { declarations } = await this.#child.request("declarations", { assemblies: Array.from(assemblies) })
+  async #open(images: readonly Image[], cwd: string): Promise<void> {
+    if (images.length === 0) return
+    const assemblies = images.map(({ assemblyName }) => assemblyName)
+    const { declarations } = await this.#child.request("declarations", { assemblies })
     const opens = [...opensFor(declarations), ...coreNamespaces]
     const run = async (code: string): Promise<boolean> =>
-      (await this.evaluate({ code, line: 0, column: 0 }, join(cwd, "stdin"), () => {})).state === "succeeded"
+      (await this.evaluate({ code, line: 0, column: 0 }, join(cwd, "stdin"))).state === "succeeded"
     // One that the compiler refuses must not keep the others shut.
     if (!(await run(opens.join("\n")))) for (const open of opens) await run(open)
   }

@@ -17,6 +17,8 @@ export type ProjectOutcome = {
   readonly compiledFiles: readonly string[]
   /** Equal in two generations only if running the project would do the same: its inputs and all it references. */
   readonly runKey: string
+  /** Equal in two generations only if code that uses the project would compile to the same. */
+  readonly surface: string
 }
 
 /** The result of compiling one state of the sources. It never changes. */

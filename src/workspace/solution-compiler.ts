@@ -122,6 +122,7 @@ export class SolutionCompiler {
       checkedAll: done?.checkedAll ?? false,
       compiledFiles: done && isFresh ? done.compiledFiles : [],
       runKey: runKeyOf(snapshot, project),
+      surface: done?.surface ?? "",
     }
   }
 }

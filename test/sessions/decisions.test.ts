@@ -104,7 +104,7 @@ test.each([
   expect(contentsOf(given).tops.map(({ name }) => name)).toEqual(tops)
 })
 
-test("only a change to the session's own projects puts it behind", () => {
+test("only a change to the session's own projects makes it follow", () => {
   expect(keyOf(generation("All", { Tests: { runKey: "2" } }))).toBe(keyOf(generation("All")))
   expect(keyOf(generation("All", { Tool: { runKey: "2" } }))).not.toBe(keyOf(generation("All")))
 })

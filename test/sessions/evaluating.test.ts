@@ -177,7 +177,7 @@ describe("cancelling", () => {
   ])("keeps the bindings: %s", async (code) => {
     await evaluate("let kept = 42")
     const running = await startRunning(`${code};; let kept = 0`)
-    expect((await cli.json(["cancel"])).value).toEqual({ cancelled: true, definitionsLost: false })
+    expect((await cli.json(["cancel"])).value).toEqual({ cancelled: true, workerLost: false })
     expect((await running.ended).code).toBe(3)
     expect(await valueOf("kept")).toBe("42")
   })
@@ -192,13 +192,19 @@ describe("cancelling", () => {
     expect((await cli.json(["cancel"])).value.cancelled).toBe(false)
   })
 
-  test("what cannot be stopped costs the worker, and the user is told", async () => {
+  test("what cannot be stopped costs the worker, and the definitions are rebuilt", async () => {
+    await cli.run(["session", "reset"])
+    await evaluate("let kept = 42")
     const { pid } = await session()
     const running = cli.start(["eval", 'try () finally (printfn "running"; while true do ())'])
     await running.waitFor("running")
-    expect((await cli.json(["cancel"])).value).toEqual({ cancelled: true, definitionsLost: true })
-    expect(await running.ended).toMatchObject({ code: 3, stderr: expect.stringContaining("definitions are lost") })
+    expect((await cli.json(["cancel"])).value).toEqual({ cancelled: true, workerLost: true })
+    expect(await running.ended).toMatchObject({ code: 3, stderr: expect.stringContaining("rebuilds the definitions") })
     expect(isRunning(pid)).toBe(false)
+    expect((await evaluate("kept")).value).toMatchObject({
+      results: [{ bindings: [{ value: "42" }] }],
+      notices: [expect.stringContaining("could not be stopped"), expect.stringMatching(/^Computed again .*kept/)],
+    })
   })
 })
 

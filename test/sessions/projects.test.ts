@@ -5,12 +5,12 @@ import { writeFiles } from "../support/folders.ts"
 import { isRunning } from "../support/processes.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
-const shop = (fields: string, fee: number) => `namespace Shop
+const shop = `namespace Shop
 open System
 type Level = Error | Fine
-type Item = { ${fields} }
+type Item = { Name: string }
 module Cart =
-    let total prices = List.sum prices + ${fee}
+    let total prices = List.sum prices + 1
     let id _ = "not FSharp.Core's"
     let started = (printfn "initialised"; 3)
     let fail () : int =
@@ -35,7 +35,7 @@ const cwd = temporarySolution({
     // A package with a native library, and one that is newer than the copy in the runtime, which the worker uses.
     packages: { "Microsoft.Data.Sqlite": "10.0.5", "System.Text.Json": "11.0.0" },
   }),
-  "Shop é/Shop.fs": shop("Name: string", 1),
+  "Shop é/Shop.fs": shop,
   "Web/Web.fsproj": projectFile({ sources: ["Web.fs"], sdk: "Microsoft.NET.Sdk.Web" }),
   "Web/Web.fs": web,
 })
@@ -77,18 +77,7 @@ test("an exception has the lines of the project's files and of the submission", 
   expect(exception.stackTrace).toMatch(/Shop\.fs:line 10\n.*stdin:line 2$/)
 })
 
-test("after a change every answer says that the session is behind, until a reset loads the new types", async () => {
-  expect(await evaluate("1")).toMatchObject({ behind: false, notices: [] })
-  writeFiles(cwd, { "Shop é/Shop.fs": shop("Name: string; Price: int", 10) })
-  expect(await evaluate("total []")).toMatchObject({ behind: true, results: [{ bindings: [{ value: "1" }] }] })
-  expect((await cli.run(["eval", "1"])).stderr).toContain("fslive session reset")
-
-  expect((await cli.json(["session", "reset"])).value.behind).toBe(false)
-  expect(await valuesOf('total [];; { Name = "a"; Price = 2 }.Price')).toEqual(["10", "2"])
-  expect((await evaluate("1")).behind).toBe(false)
-})
-
-test("a project that does not compile is left out, and the session says so", async () => {
+test("a project that does not compile is left out until it does, and the session says so", async () => {
   writeFiles(cwd, { "Web/Web.fs": `${web}let broken: int = ""` })
   await cli.run(["session", "reset"])
   expect(await evaluate("total []")).toMatchObject({
@@ -97,7 +86,10 @@ test("a project that does not compile is left out, and the session says so", asy
     notices: [expect.stringContaining("lacks Web, which did not compile")],
   })
   writeFiles(cwd, { "Web/Web.fs": web })
-  expect((await evaluate("1")).behind).toBe(true)
+  expect(await evaluate("methodOf")).toMatchObject({
+    ok: true,
+    notices: [expect.stringContaining("the set of projects changed")],
+  })
 })
 
 test("the worker ends with its workspace", async () => {

@@ -1,0 +1,68 @@
+/// What F# Interactive is started with.
+module Fslive.Repl.Setup
+
+open System
+open System.IO
+open System.Reflection
+open FSharp.Compiler.Interactive.Shell
+
+let private compilerDirectory =
+    Path.GetDirectoryName typeof<FsiEvaluationSession>.Assembly.Location
+
+/// The settings behind the `fsi` object, which only an SDK's compiler comes with.
+let settings () : FsiEvaluationSessionHostConfig =
+    let path =
+        Path.Combine(compilerDirectory, "FSharp.Compiler.Interactive.Settings.dll")
+
+    if File.Exists path then
+        let holder = Assembly.LoadFrom(path).GetType "FSharp.Compiler.Interactive.Settings"
+        FsiEvaluationSession.GetDefaultConfiguration(holder.GetProperty("fsi").GetValue null, true)
+    else
+        FsiEvaluationSession.GetDefaultConfiguration()
+
+/// Code is compiled against the very files that the runtime loads, but for the projects, which are patched.
+/// F# Interactive adds the base library itself.
+let arguments (references: string[]) (images: string[]) : string[] =
+    let loadable =
+        (AppContext.GetData "TRUSTED_PLATFORM_ASSEMBLIES" :?> string).Split Path.PathSeparator
+        |> fun loaded -> Seq.append loaded images
+        |> Seq.map (fun path -> Path.GetFileName path, path)
+        |> readOnlyDict
+
+    let baseLibrary = Path.GetDirectoryName typeof<obj>.Assembly.Location
+
+    [|
+        "fsi"
+        "--noninteractive"
+        "--nologo"
+        "--gui-"
+        "--consolecolors-"
+        "--preferreduilang:en-US"
+        for reference in references do
+            match loadable.TryGetValue(Path.GetFileName reference) with
+            | true, path when Path.GetDirectoryName path = baseLibrary -> ()
+            | true, path -> $"-r:{path}"
+            | false, _ -> $"-r:{reference}"
+    |]
+
+/// F# Interactive makes a temporary folder that only an orderly exit removes, and reads its own location.
+let withEnvironment (temporaryDirectory: string) (work: unit -> 'T) : 'T =
+    let variables =
+        [
+            "TMPDIR", temporaryDirectory
+            "TMP", temporaryDirectory
+            "FSHARP_COMPILER_BIN", compilerDirectory
+        ]
+
+    let before =
+        [ for name, _ in variables -> name, Environment.GetEnvironmentVariable name ]
+
+    let set =
+        List.iter (fun (name: string, value: string) -> Environment.SetEnvironmentVariable(name, value))
+
+    set variables
+
+    try
+        work ()
+    finally
+        set before

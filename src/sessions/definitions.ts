@@ -1,0 +1,57 @@
+import type { Held, Part, Piece, Survivor } from "../protocol/repl.ts"
+
+/** A piece that succeeded, or one part of it. An `expression` has left nothing but `it`, and never runs again. */
+export type Definition = {
+  readonly kind: Part["kind"] | "expression" | "whole piece"
+  readonly names: readonly string[]
+  readonly piece: Piece
+  readonly file: string
+  readonly held: readonly Held[]
+}
+
+/** Spares most expressions from being kept and parsed. */
+export function mayDefine({ code }: Piece): boolean {
+  return /\b(let|use|type|open|module|exception|extern)\b|#/.test(code)
+}
+
+export function divide({ piece, file, held }: Definition, parts: readonly Part[]): Definition[] {
+  const heldOf = (names: readonly string[]): Held[] => held.filter(({ name }) => names.includes(name))
+  const own = parts.map((part) => ({ ...part, file, held: part.kind === "let" ? heldOf(part.names) : [] }))
+  const it = parts.some(({ names }) => names.includes("it")) ? [] : heldOf(["it"])
+  return it.length > 0 ? [...own, { kind: "expression", names: ["it"], piece, file, held: it }] : own
+}
+
+export function mentions({ kind, piece }: Definition, name: string): boolean {
+  if (kind === "expression") return false
+  // An operator or an active pattern is not used by the name that it has here.
+  const isWord = /^[\p{L}\p{N}_']+$/u.test(name) && !name.startsWith("op_")
+  return !isWord || new RegExp(`(?<![\\p{L}\\p{N}_])${name}(?![\\p{L}\\p{N}_])`, "u").test(usingPart(piece, name))
+}
+
+/** `let x = 2` does not use an earlier `x`. */
+function usingPart({ code }: Piece, name: string): string {
+  return code.replace(new RegExp(`^let\\s+(?:(?:mutable|inline|rec)\\s+)*${name}(?![\\p{L}\\p{N}_'])`, "u"), "")
+}
+
+/** Leaves out each `let` whose names were all bound again before anything that stays could use them. */
+export function withoutShadowed(definitions: readonly Definition[]): Definition[] {
+  const later: Definition[] = []
+  const binds = ({ kind }: Definition): boolean => kind === "let" || kind === "expression"
+  const isShadowed = (name: string): boolean => {
+    const end = later.findIndex((other) => binds(other) && other.names.includes(name))
+    return end >= 0 && !later.slice(0, end + 1).some((other) => mentions(other, name))
+  }
+  for (const definition of definitions.toReversed())
+    if (!binds(definition) || !definition.names.every(isShadowed)) later.unshift(definition)
+  return later
+}
+
+/** Binds a name to the very object that the worker holds. */
+export function carrying({ name, id }: Held, { type, isMutable }: Survivor): string {
+  const held = `(global.System.AppContext.GetData "fslive.held" :?> global.System.Func<_, global.System.Object>).Invoke ${id}`
+  return `let ${isMutable ? "mutable " : ""}\`\`${name}\`\` : ${type} = global.Microsoft.FSharp.Core.Operators.unbox (${held})`
+}
+
+export function labelOf({ names, piece }: Definition): string {
+  return names.join(", ") || (piece.code.trim().split("\n")[0] ?? "").slice(0, 60)
+}
