@@ -124,6 +124,6 @@ sealed class Leftovers(Translation previous, Translation next)
         && name != "init@"
         && !name.StartsWith("_unique_", StringComparison.Ordinal);
 
-    static Member MemberOf(Translation build, EntityHandle definition, string label) =>
+    public static Member MemberOf(Translation build, EntityHandle definition, string label) =>
         new(build.Image.Name, MetadataTokens.GetToken(build.Tokens[definition]), label);
 }

@@ -91,7 +91,13 @@ sealed class LiveProgram
             ),
         ];
         Member[] methods = [.. changes.SelectMany(change => change.Left.Methods())];
-        Member[] types = [.. changes.SelectMany(change => change.Left.TypesWithoutValues(calls))];
+        Member[] types =
+        [
+            .. changes.SelectMany(change => change.Left.TypesWithoutValues(calls)),
+            .. reruns.OutdatedConstructors.Select(code =>
+                Leftovers.MemberOf(code.Build, code.Owner, Labels.Of(code.Image, code.Owner))
+            ),
+        ];
         string[] edits =
         [
             .. changes

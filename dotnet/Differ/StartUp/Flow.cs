@@ -22,6 +22,8 @@ sealed class Flow
         "Microsoft.FSharp.Core.ExtraTopLevelOperators",
     ];
 
+    static readonly string[] Collectors = ["To", "Sum", "Average", "Min", "Max", "Length"];
+
     public readonly Body Body;
     public readonly List<Instruction> Instructions;
 
@@ -72,14 +74,7 @@ sealed class Flow
     /// <summary>Whether the closure made at an offset goes straight to a function that runs it, such as List.map.</summary>
     public bool IsRunAtOnce(int offset)
     {
-        var receiver = Instructions
-            .SkipWhile(instruction => instruction.Start <= offset)
-            .FirstOrDefault(next =>
-                next.Code is ILOpCode.Call or ILOpCode.Callvirt
-                && !image.NameOf(next.Entity).StartsWith("get_", StringComparison.Ordinal)
-                && image.NameOf(next.Entity) is not ("Cons" or "CreateSequence" or "RangeInt32")
-                && image.AssemblyOf(next.Entity) != image.Name
-            );
+        var receiver = ReceiverOf(offset);
         var owner = image.TypeNameOf(receiver.Entity);
         return owner.StartsWith("Microsoft.FSharp.", StringComparison.Ordinal)
             && (
@@ -88,6 +83,33 @@ sealed class Flow
                     && image.NameOf(receiver.Entity) != "OfList"
                 || owner.EndsWith("LazyExtensions", StringComparison.Ordinal)
             );
+    }
+
+    /// <summary>Whether the closure made at an offset helps to compute a finished result, and so is no main loop.</summary>
+    public bool FeedsResult(int offset)
+    {
+        for (var next = ReceiverOf(offset); next.IsCall; next = ReceiverOf(next.Start))
+        {
+            var (owner, name) = (image.TypeNameOf(next.Entity), image.NameOf(next.Entity));
+            if (name.StartsWith("Iterate", StringComparison.Ordinal))
+                return false;
+            if (owner != "Microsoft.FSharp.Collections.SeqModule")
+                return owner.StartsWith("Microsoft.FSharp.", StringComparison.Ordinal)
+                        && owner.EndsWith("Module", StringComparison.Ordinal)
+                    || owner == "System.String";
+            if (Collectors.Any(prefix => name.StartsWith(prefix, StringComparison.Ordinal)))
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Whether the closure made at an offset sets up a service or options that the host keeps.</summary>
+    public bool IsGivenToHost(int offset)
+    {
+        var receiver = ReceiverOf(offset).Entity;
+        return image.TypeNameOf(receiver).StartsWith("Microsoft.Extensions.", StringComparison.Ordinal)
+            && !image.TypeNameOf(receiver).Contains(".Caching.")
+            && !image.NameOf(receiver).EndsWith("Scoped", StringComparison.Ordinal);
     }
 
     /// <summary>The offsets at which the method can be cut in two: no value, local, jump or handler goes across.</summary>
@@ -130,6 +152,16 @@ sealed class Flow
         }
         return [.. cuts, Body.Il.Length];
     }
+
+    Instruction ReceiverOf(int offset) =>
+        Instructions
+            .SkipWhile(instruction => instruction.Start <= offset)
+            .FirstOrDefault(next =>
+                next.Code is ILOpCode.Call or ILOpCode.Callvirt
+                && !image.NameOf(next.Entity).StartsWith("get_", StringComparison.Ordinal)
+                && image.NameOf(next.Entity) is not ("Cons" or "CreateSequence" or "RangeInt32")
+                && image.AssemblyOf(next.Entity) != image.Name
+            );
 
     bool FollowsPrintf(int offset) =>
         Instructions

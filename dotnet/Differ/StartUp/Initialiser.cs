@@ -13,12 +13,16 @@ sealed class Step(Initialiser owner, int start, int end, List<EntityHandle> fiel
     /// <summary>Equal for equal code, wherever in the method it stands.</summary>
     public Print Code => code;
 
+    public int? Line => owner.Build.Image.PositionOf(owner.Method, end - 1)?.Line;
+
     public string Position => Labels.At(owner.Build.Image, owner.Method, end - 1);
 }
 
 /// <summary>A method that runs once and sets static fields: a file's top-level code, or a static constructor.</summary>
 sealed class Initialiser
 {
+    public const string OfModule = "staticInitialization@";
+
     public readonly Translation Build;
     public readonly MethodDefinitionHandle Method;
     public readonly List<Step> Steps = [];
@@ -43,7 +47,7 @@ sealed class Initialiser
     }
 
     public static bool Is(Image image, MethodDefinitionHandle method) =>
-        image.NameOf(method) is ".cctor" or "main@" or "staticInitialization@"
+        image.NameOf(method) is ".cctor" or "main@" or OfModule
         && !image.IsClosure((TypeDefinitionHandle)image.OwnerOf(method));
 
     public Step? StepAt(int offset) => Steps.Find(step => step.Start <= offset && offset < step.End);

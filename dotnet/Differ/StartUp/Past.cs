@@ -23,6 +23,22 @@ sealed class Past(History history, Calls calls)
     public bool IsStartUpRoot(Code code) =>
         code.Method == code.Image.EntryPoint || RanAtStartUp(code) && calls.SitesOf(code).Count == 0;
 
+    /// <summary>A service's factory, or a callback that sets options. It is start-up code that the host puts off until first use.</summary>
+    public bool IsDeferredStartUp(Code code) =>
+        code is { IsInClosure: true, Name: "Invoke" }
+        && calls
+            .SitesOf(code)
+            .Exists(site =>
+                RanAtStartUp(site.Caller) && (calls.FlowOf(site.Caller).IsGivenToHost(site.Offset) || TakesSetUp(code))
+            );
+
+    // A local function reaches the host inside another closure, so only its parameters tell what it is for.
+    static bool TakesSetUp(Code code) =>
+        code.Image.Metadata.GetMethodDefinition(code.Method).Attributes.HasFlag(MethodAttributes.Virtual)
+        && code.Image.TypesIn(code.Image.MemberOf(code.Method).Signature)
+            .Select(type => code.Image.TypeNameOf(type))
+            .Any(name => name == "System.IServiceProvider" || name.EndsWith("Options", StringComparison.Ordinal));
+
     /// <summary>Whether the site is passed again and again. A hosted app's start-up loops have ended.</summary>
     public bool Repeats(Site site) =>
         (!RanAtStartUp(site.Caller) || site.Caller.IsInClosure)

@@ -18,8 +18,15 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
             .. steps
                 .GroupBy(step => step.Owner)
                 .OrderBy(group => builds.Index().First(entry => entry.Item == group.Key.Build).Index)
-                .ThenBy(group => group.Key.Build.Image.FileIndexOf(group.Key.Method)),
+                .ThenBy(group => group.Key.Build.Image.FileIndexOf(group.Key.Method))
+                .ThenBy(group => group.Min(step => step.Line)),
         ];
+
+    /// <summary>An object that a framework made, such as a singleton service, keeps what these gave it.</summary>
+    public IEnumerable<Code> OutdatedConstructors =>
+        followed
+            .Select(entry => entry.Item1)
+            .Where(code => isApp && code is { Name: ".ctor", IsInClosure: false } && calls.SitesOf(code).Count == 0);
 
     public void Consider(Translation previous, Translation next)
     {
@@ -30,6 +37,7 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
                 && next.IsAdded(method)
                 && !next.IsAdded(image.OwnerOf(method))
                 && Initialiser.Is(image, method)
+                && image.NameOf(method) != Initialiser.OfModule
             )
                 Compare([], new(next, method));
         foreach (var code in next.Edited.Select(method => new Code(next, method)))
@@ -43,6 +51,10 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
                 if (!Follow(code, code.Label, repeats: false) && isApp && !past.CanRunAgain(code))
                     throw new Refusal($"{code.Label} changed, and it runs only at start-up");
             }
+        // Nothing tells whether a new initialiser goes before or after the project's other steps.
+        var own = steps.Where(step => step.Owner.Build == next).ToList();
+        if (own.Exists(step => step.Fields is []) && own.DistinctBy(step => step.Owner).Count() > 1)
+            throw new Refusal($"a module of {image.Name} gained its first value, and other values changed");
     }
 
     void Compare(List<Step> before, Code code)
@@ -56,11 +68,31 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
             past.HasRun(code)
             || code.Name == ".cctor"
                 && !code.Build.Module.StaticConstructors.TryGet(code.Build.Tokens[code.Owner], out _);
+        // A module that was loaded without a static constructor would not make its file's initialiser run.
+        if (
+            !isTooLate
+            && changed.Exists(step => NewInitialiserIn(step) is { } added && !code.Build.IsAdded(added.Owner))
+        )
+            throw new Refusal($"a module of {code.Image.Name} gained its first value before its file was initialised");
+        steps.UnionWith(changed.Where(DefinesNewModule));
+        changed.RemoveAll(DefinesNewModule);
         if (isApp && isTooLate && (changed.Find(step => step.Fields is []) ?? removed) is { } statement)
             throw new Refusal($"the start-up code{statement.Position} changed");
         foreach (var step in changed.Where(step => step.Fields is not []))
             Rerun(step, spread: isTooLate);
     }
+
+    /// <summary>With --realsig+ each module has an initialiser, which that of its file calls.</summary>
+    static Code? NewInitialiserIn(Step step) =>
+        step.Owner.UsesIn(step).ToList() is [{ IsCall: true, Entity.Kind: HandleKind.MethodDefinition } call]
+        && step.Owner.Build.IsAdded(call.Entity)
+        && step.Owner.Build.Image.NameOf(call.Entity) == Initialiser.OfModule
+            ? new(step.Owner.Build, (MethodDefinitionHandle)call.Entity)
+            : null;
+
+    bool DefinesNewModule(Step step) =>
+        NewInitialiserIn(step) is { } added
+        && InitialiserOf(added).Steps.TrueForAll(inner => inner.Fields is not [] || DefinesNewModule(inner));
 
     void Rerun(Step step, bool spread)
     {
@@ -100,7 +132,7 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
     {
         if (!followed.Add((code, repeats)))
             return feedsValues.Contains(code);
-        if (isApp && !repeats && past.IsStartUpRoot(code))
+        if (isApp && !repeats && (past.IsStartUpRoot(code) || past.IsDeferredStartUp(code)))
             throw new Refusal(
                 code.Label == cause
                     ? $"{cause} changed, and it runs only at start-up"
@@ -110,7 +142,9 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
             if (site.MakesClosure ? WasRunByMaker(code, site) : HandsSomethingBack(code))
             {
                 // A closure that is mapped over a sequence may be the program's main loop.
-                var isLoop = site.MakesClosure && !past.RanAtStartUp(code) || past.IsLoopingTask(code);
+                var isLoop =
+                    site.MakesClosure && !past.RanAtStartUp(code) && !calls.FlowOf(site.Caller).FeedsResult(site.Offset)
+                    || past.IsLoopingTask(code);
                 if (Reach(site, cause, repeats || isLoop))
                     feedsValues.Add(code);
             }
