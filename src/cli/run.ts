@@ -45,7 +45,7 @@ async function run(args: string[], options: RunOptions): Promise<number> {
   let current: InstanceType<typeof AppProcess> | undefined
   let isReplacing = false
 
-  return new Promise<number>((resolve, reject) => {
+  const exitCode = new Promise<number>((resolve, reject) => {
     async function launch(update: Extract<Update, { type: "launch" }>): Promise<void> {
       isReplacing = true
       await current?.stop()
@@ -77,10 +77,17 @@ async function run(args: string[], options: RunOptions): Promise<number> {
         else if (signal !== "SIGINT" || ![0, 1, 2].some(isatty)) current.signal(signal)
       })
 
-    const input = { ...placeOf(options), args, launchProfile, restart, refreshBrowsers }
+    const variables = process.env as Record<string, string>
+    const input = { ...placeOf(options), args, launchProfile, variables, restart, refreshBrowsers }
     call("run", input, { onUpdate, signal: leave.signal }).then(({ diagnostics }) => {
       printProgress(diagnostics.map(formatDiagnostic).join("\n"))
       resolve(1)
     }, reject)
-  }).finally(() => (leave.abort(), current?.stop()))
+  })
+  try {
+    return await exitCode
+  } finally {
+    leave.abort()
+    await current?.stop()
+  }
 }

@@ -12,6 +12,8 @@ const run = defineOperation({
     args: z.array(z.string()).default([]),
     /** A profile's name, true for the default one, or false for none. */
     launchProfile: z.union([z.string(), z.boolean()]).default(true),
+    /** What %NAME% stands for in a profile. */
+    variables: z.record(z.string(), z.string()).default({}),
     restart: z.boolean().default(true),
     refreshBrowsers: z.boolean().default(true),
   }),

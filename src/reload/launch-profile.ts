@@ -5,7 +5,8 @@ import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
 import { decodeText } from "../projects/solution-file.ts"
 
-export type LaunchProfile = { readonly env: Readonly<Record<string, string>>; readonly args: readonly string[] }
+export type Variables = Readonly<Record<string, string>>
+export type LaunchProfile = { readonly env: Variables; readonly args: readonly string[] }
 
 const settings = z.object({
   profiles: z
@@ -22,7 +23,11 @@ const settings = z.object({
 })
 
 /** As `dotnet run` reads it: the named profile, or else the first that starts the project. */
-export function readLaunchProfile(projectDirectory: string, wanted: string | undefined): LaunchProfile {
+export function readLaunchProfile(
+  projectDirectory: string,
+  wanted: string | undefined,
+  variables: Variables,
+): LaunchProfile {
   const file = join(projectDirectory, "Properties", "launchSettings.json")
   const profiles = Object.entries(existsSync(file) ? readSettings(file).profiles : {}).filter(
     ([, { commandName }]) => commandName === "Project",
@@ -35,14 +40,18 @@ export function readLaunchProfile(projectDirectory: string, wanted: string | und
     throw new FsliveError("usage", `${file} has no profile "${wanted}" that starts the project. ${fix}`)
   }
   const [name, { applicationUrl, environmentVariables = {}, commandLineArgs = "" }] = found
-  const expand = (value: string): string => value.replace(/%(\w+)%/g, (all, other: string) => process.env[other] ?? all)
+  const expand = (value: string): string =>
+    value.replace(
+      /%(\w+)%/g,
+      (all, other: string) => (Object.hasOwn(variables, other) ? variables[other] : undefined) ?? all,
+    )
   return {
     env: {
       DOTNET_LAUNCH_PROFILE: name,
       ...(applicationUrl ? { ASPNETCORE_URLS: applicationUrl } : {}),
       ...Object.fromEntries(Object.entries(environmentVariables).map(([key, value]) => [key, expand(value)])),
     },
-    args: splitArguments(commandLineArgs),
+    args: splitArguments(expand(commandLineArgs)),
   }
 }
 

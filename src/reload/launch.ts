@@ -4,7 +4,7 @@ import { ensureHost } from "../processes/host-build.ts"
 import type { Build } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
-import { readLaunchProfile, splitArguments } from "./launch-profile.ts"
+import { readLaunchProfile, splitArguments, type Variables } from "./launch-profile.ts"
 import { runtimeKeyOf } from "./layout-change.ts"
 import { LiveCode } from "./live-code.ts"
 
@@ -14,6 +14,8 @@ export type RunRequest = {
   readonly args: readonly string[]
   /** A profile's name, the default one, or none. */
   readonly launchProfile: string | boolean
+  /** The caller's environment, which a profile may refer to as %NAME%. */
+  readonly variables: Variables
   readonly restart: boolean
   readonly refreshBrowsers: boolean
 }
@@ -48,7 +50,10 @@ export async function prepareInstance(
   const { solution } = generation
   const { framework, assemblyName } = project
   const name = typeof request.launchProfile === "string" ? request.launchProfile : undefined
-  const profile = request.launchProfile === false ? { env: {}, args: [] } : readLaunchProfile(project.directory, name)
+  const profile =
+    request.launchProfile === false
+      ? { env: {}, args: [] }
+      : readLaunchProfile(project.directory, name, request.variables)
   const refreshes = request.refreshBrowsers && project.frameworkReferences.includes("Microsoft.AspNetCore.App")
   const refresher = { host: "BrowserRefresh", sdk: solution.sdk, properties: { HostFramework: framework } }
   const folder = await createRunFolder(workspace, build)
