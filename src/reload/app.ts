@@ -106,7 +106,7 @@ export class App {
     const result = await this.#workspace.keeping(build, () => this.#patch(running.instance, running.build, build))
     if (result.kind === "refused" && !this.#request.restart) return { outcome: "needs-restart", reason: result.reason }
     if (result.kind === "refused" || result.kind === "broken") {
-      await this.#workspace.keeping(build, () => this.#launch(build))
+      await this.#workspace.keeping(build, () => this.#launch(build, result.kind === "broken"))
       return { outcome: "restarted", reason: result.reason, phases: { link } }
     }
     running.build = build
@@ -132,12 +132,11 @@ export class App {
   }
 
   // The new instance is made ready before the old process ends.
-  async #launch(build: Build): Promise<void> {
+  async #launch(build: Build, isHalfPatched = false): Promise<void> {
     const old = this.#running?.instance
     const instance = await prepareInstance(this.#workspace, build, this.#request, this.#listener.progress).catch(
       async (error: unknown) => {
-        // The old process may be half patched.
-        await old?.code.close()
+        if (isHalfPatched) await old?.code.close()
         throw error
       },
     )

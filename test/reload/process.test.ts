@@ -38,10 +38,11 @@ const settings = `{
     "second": { "commandName": "Project", "environmentVariables": { "GREETING": "second" } }
   }
 }`
+const settingsFile = "My App/Properties/launchSettings.json"
 const root = temporarySolution({
   "My App/App.fsproj": projectFile({ sources: ["Program.fs"], properties: { OutputType: "Exe" } }),
   "My App/Program.fs": program,
-  "My App/Properties/launchSettings.json": `\uFEFF${settings}`,
+  [settingsFile]: `\uFEFF${settings}`,
 })
 const cli = createCli({ cwd: root })
 
@@ -71,6 +72,7 @@ describe("launchSettings.json", () => {
 })
 
 async function startApp() {
+  writeFiles(root, { "My App/Program.fs": program })
   const run = cli.start(["run"])
   await run.waitFor("ready")
   const { pid: daemon, apps } = (await cli.json(["status"])).value
@@ -91,6 +93,17 @@ test("one line names the edit that restarts the app", async () => {
   await run.waitFor(/^fslive: restarted in \d+ ms, because Program\.main changed.*\n/m, "stderr")
   run.process.stdin.end()
   expect(await run.ended).toMatchObject({ code: 7 })
+})
+
+test("a profile that breaks while the app runs stops a restart, and not the app", async () => {
+  const { run, app } = await startApp()
+  writeFiles(root, { [settingsFile]: "{", "My App/Program.fs": program.replace('"ready"', '"ready again"') })
+  await run.waitFor(/Cannot read .*launchSettings\.json/, "stderr")
+  expect(isRunning(app)).toBe(true)
+  writeFiles(root, { [settingsFile]: settings, "My App/Program.fs": program.replace('"ready"', '"ready at last"') })
+  await run.waitFor("ready at last")
+  run.process.stdin.end()
+  await run.ended
 })
 
 test("an app that does not compile is not started", async () => {

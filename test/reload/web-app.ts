@@ -153,6 +153,7 @@ export const webEdits: WebEdit[] = [
   bump("middleware", "/middleware", "middleware"),
   bump("a function of the library", "/library", "library", undefined, "Lib/Library.fs"),
   bump("a controller's action", "/action", "action", undefined, shop),
+  bump("a function that a background service's loop calls", "/tick", "tick", undefined, shop),
   bump("a singleton's method", "/singleton", "method", undefined, shop),
   {
     name: "a module value that a handler reads",

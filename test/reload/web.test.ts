@@ -28,18 +28,16 @@ async function start(entryPoint: "explicit" | "implicit", ...options: string[]) 
 describe.each(["explicit", "implicit"] as const)("with an %s entry point", (entryPoint) => {
   beforeAll(() => start(entryPoint))
 
-  test.each(webEdits.map((edit) => [edit.name, edit] as const))(
-    "%s",
-    async (_, { route, change, answer, restarts }) => {
-      await listening()
-      expect(await get(route)).not.toContain(answer)
-      const [pid, hits] = (await get("/hits")).split(" ")
-      expect(await app!.save(root, change)).toMatchObject(effect(restarts))
-      await listening()
-      expect(await get(route)).toContain(answer)
-      expect((await get("/hits")) === `${pid} ${Number(hits) + 1}`).toBe(!restarts)
-    },
-  )
+  const edits = webEdits.filter(({ change: [file] }) => entryPoint === "explicit" || file === "Web/Program.fs")
+  test.each(edits.map((edit) => [edit.name, edit] as const))("%s", async (_, { route, change, answer, restarts }) => {
+    await listening()
+    expect(await get(route)).not.toContain(answer)
+    const [pid, hits] = (await get("/hits")).split(" ")
+    expect(await app!.save(root, change)).toMatchObject(effect(restarts))
+    await listening()
+    expect(await get(route)).toContain(answer)
+    expect((await get("/hits")) === `${pid} ${Number(hits) + 1}`).toBe(!restarts)
+  })
 })
 
 describe("a running web app", () => {

@@ -46,6 +46,10 @@ sealed class Flow
 
     public bool IsInLoop(int offset) => loops.Exists(loop => loop.From <= offset && offset < loop.To);
 
+    /// <summary>Whether the closure made at an offset is part of a <c>while</c> in a computation expression.</summary>
+    public bool GoesIntoWhile(int offset) =>
+        Instructions.Exists(next => next.Start > offset && next.IsCall && image.NameOf(next.Entity) == "While");
+
     /// <summary>Whether the value made at an offset is only printed.</summary>
     public bool IsOnlyPrinted(int offset)
     {

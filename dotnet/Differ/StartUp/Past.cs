@@ -44,6 +44,7 @@ sealed class Past(History history, Calls calls)
         (!RanAtStartUp(site.Caller) || site.Caller.IsInClosure)
         && (
             calls.FlowOf(site.Caller).IsInLoop(site.Offset)
+            || site.MakesClosure && calls.FlowOf(site.Caller).GoesIntoWhile(site.Offset)
             || calls.SitesOf(site.Caller).Exists(other => other.Caller == site.Caller)
         );
 
