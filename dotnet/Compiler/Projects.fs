@@ -10,6 +10,16 @@ open Fslive.Compiler.Messages
 // The compiler's state, and the current directory, are shared by all projects.
 let private gate = obj ()
 
+/// The compiler's options hold paths that are relative to the project's folder.
+let private inDirectory (directory: string) (work: unit -> 'T) : 'T =
+    Environment.CurrentDirectory <- directory
+
+    try
+        work ()
+    finally
+        // On Windows, a process's directory cannot be removed or renamed.
+        Environment.CurrentDirectory <- AppContext.BaseDirectory
+
 /// By project: the output that its last compilation was for, and how to prepare and then write it.
 let private linkable = Dictionary<string, string * (string -> unit -> unit)>()
 
@@ -43,7 +53,9 @@ let private compilePerFile (request: CompileParams) (timings: Timings) (cancella
             (snd warm[request.Project]).Compile(files, request.ExposePrivateNames, timings, cancellation)
 
         prepare
-        |> Option.iter (fun prepare -> linkable[request.Project] <- request.Output, prepare)
+        |> Option.iter (fun prepare ->
+            linkable[request.Project] <-
+                request.Output, (fun output -> inDirectory request.Directory (fun () -> prepare output)))
 
         Ok
             { result with
@@ -74,20 +86,16 @@ let compile (request: CompileParams) (cancellation: CancellationToken) : Compile
         Sources.accept request.Sources
         cancellation.ThrowIfCancellationRequested()
         linkable.Remove request.Project |> ignore
-        Environment.CurrentDirectory <- request.Directory
         let timings = Timings()
 
-        try
+        inDirectory request.Directory (fun () ->
             match
                 request.WholeProjectReason
                 |> Option.map Error
                 |> Option.defaultWith (fun () -> compilePerFile request timings cancellation)
             with
             | Ok result -> result
-            | Error reason -> WholeProject.compile request reason timings
-        finally
-            // On Windows, a process's directory cannot be removed or renamed.
-            Environment.CurrentDirectory <- AppContext.BaseDirectory)
+            | Error reason -> WholeProject.compile request reason timings))
 
 let link (request: LinkParams) : LinkResult =
     let write =

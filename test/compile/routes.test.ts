@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from "node:crypto"
 import { join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
@@ -19,6 +20,17 @@ const files = (body: string, properties = {}) => ({
   }),
   "Tests/Tests.fs": "module Tests\n\n[<Xunit.Fact>]\nlet value () = Xunit.Assert.Equal(1, Lib.value ())\n",
 })
+
+/** A PRIVATEKEYBLOB, whose numbers are little-endian. */
+function strongNameKey() {
+  const { n, p, q, dp, dq, qi, d } = generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey.export({
+    format: "jwk",
+  })
+  const number = (text: string | undefined, length: number) =>
+    Buffer.concat([Buffer.from(text!, "base64url").toReversed()], length)
+  const header = Buffer.from("0702000000240000525341320004000001000100", "hex")
+  return Buffer.concat([header, number(n, 128), ...[p, q, dp, dq, qi].map((half) => number(half, 64)), number(d, 128)])
+}
 
 describe("a fallback route gives the stock answers", () => {
   let expected: Promise<string[]> | undefined
@@ -62,6 +74,17 @@ describe("in one daemon", () => {
     expect((await cli.json(["check"], { cwd })).value.ok).toBe(true)
     const [one] = (await cli.json(["status"])).value.workspaces[0].projects
     expect(one).toMatchObject({ route: "whole-project", reason: "it links other assemblies statically" })
+  })
+
+  test("a signed program links on the per-file route", async () => {
+    const properties = { OutputType: "Exe", SignAssembly: "true", AssemblyOriginatorKeyFile: "key.snk" }
+    const cwd = project(
+      'printf "%d" (System.Reflection.Assembly.GetEntryAssembly().GetName().GetPublicKeyToken().Length)\n',
+      properties,
+    )
+    writeFiles(cwd, { "key.snk": strongNameKey() })
+    expect(await cli.run(["run"], { cwd })).toMatchObject({ code: 0, stdout: "8" })
+    expect((await cli.json(["status"])).value.workspaces.at(-1).projects).toMatchObject([{ route: "per-file" }])
   })
 
   test("an error that only the assembly writer finds is reported, and a killed host is replaced", async () => {
