@@ -44,7 +44,10 @@ export async function startChild<P extends Protocol>(protocol: P, launch: ChildL
     (error: unknown): Ending => ({ code: null, signal: null, lastOutput: messageOf(error) }),
   )
   const tooSlow = setTimeout(() => void spawned.kill(), startLimitMs)
-  const channel = await Promise.race([door.channel, ended]).finally(() => (clearTimeout(tooSlow), door.close()))
+  const channel = await Promise.race([door.channel, ended]).finally(() => {
+    clearTimeout(tooSlow)
+    void door.close()
+  })
   if (!("request" in channel)) throw new ChildEnded(protocol.host, channel)
   // A descendant that inherited the socket could keep it open.
   void ended.then(() => setTimeout(() => channel.close(), 200).unref())

@@ -38,7 +38,8 @@ let packages: string
 
 beforeAll(async () => {
   const cwd = join(root, "Download")
-  expect(await runProcess("dotnet", ["restore"], { cwd })).toMatchObject({ code: 0 })
+  const restore = await runProcess("dotnet", ["restore"], { cwd })
+  if (restore.code !== 0) throw new Error(restore.stdout)
   packages = (await runProcess("dotnet", ["msbuild", "-getProperty:NuGetPackageRoot"], { cwd })).stdout.trim()
   const target = { path: join(root, "App/App.fsproj"), directory: join(root, "App"), framework: undefined }
   const signal = new AbortController().signal

@@ -1,6 +1,6 @@
 // Which files an edit makes the compiler go over. The differential test shows that this is enough.
 import { basename } from "node:path"
-import { beforeAll, expect, test } from "vitest"
+import { expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { type Settings, shopFiles, start } from "./shop.ts"
@@ -16,7 +16,9 @@ async function compiledAfter(change: Partial<Settings>) {
   return { ...value, files: value.compiledFiles.map((path: string) => basename(path)) }
 }
 
-beforeAll(async () => void expect((await compiledAfter({})).ok).toBe(true))
+test("the first check compiles every file", async () => {
+  expect(await compiledAfter({})).toMatchObject({ ok: true, files: expect.arrayContaining(["Rules.fs", "Tests.fs"]) })
+})
 
 test.each<[string, Partial<Settings>, string]>([
   ["a body", { body: "a - b" }, "Rules.fs"],

@@ -33,13 +33,12 @@ beforeAll(async () => {
 
 afterAll(() => listening.abort())
 
-/** Without any command, the event stream comes to report the undefined name. */
-const announced = (name: string) =>
-  expect.poll(() => generations.at(-1)?.diagnostics[0]?.message).toContain(`'${name}'`)
+/** What the event stream has reported last, without any command. */
+const lastError = () => generations.at(-1)?.diagnostics[0]?.message
 
 test("a plain save", async () => {
   writeFileSync(first, uses("plain"))
-  await announced("plain")
+  await expect.poll(lastError).toContain("'plain'")
   expect(generations.at(-1)).toMatchObject({ ok: false, changedFiles: [first] })
 })
 
@@ -47,7 +46,7 @@ test("saves by rename, one after another", async () => {
   for (const name of ["renamed", "again"]) {
     writeFileSync(`${first}.tmp`, uses(name))
     renameSync(`${first}.tmp`, first)
-    await announced(name)
+    await expect.poll(lastError).toContain(`'${name}'`)
   }
 })
 
@@ -55,7 +54,7 @@ test("a rewrite that keeps the size and the modification time", async () => {
   const { atime, mtime } = statSync(first)
   writeFileSync(first, uses("aGain"))
   utimesSync(first, atime, mtime)
-  await announced("aGain")
+  await expect.poll(lastError).toContain("'aGain'")
 })
 
 test("a folder that is removed and made again", async () => {
@@ -63,15 +62,15 @@ test("a folder that is removed and made again", async () => {
   await expect.poll(() => generations.at(-1)?.diagnostics[0]?.code).toBe("FS0225")
   mkdirSync(join(root, "src"))
   writeFiles(root, { ...clean, "src/First.fs": uses("remade") })
-  await announced("remade")
+  await expect.poll(lastError).toContain("'remade'")
   writeFileSync(first, uses("watchedStill"))
-  await announced("watchedStill")
+  await expect.poll(lastError).toContain("'watchedStill'")
 })
 
 test("a burst of saves is one generation", async () => {
   const before = generations.length
   for (let save = 0; save <= 30; save++) writeFileSync(first, uses(`burst${save}`))
-  await announced("burst30")
+  await expect.poll(lastError).toContain("'burst30'")
   expect(generations.length - before).toBeLessThanOrEqual(2)
 })
 

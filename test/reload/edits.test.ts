@@ -5,7 +5,7 @@ import { createCli } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { edits, version } from "./edits.ts"
-import { runApp } from "./running.ts"
+import { effect, runApp } from "./running.ts"
 
 const program = `open System
 
@@ -106,11 +106,8 @@ describe.each([
     expect(fresh.before[index] === fresh.after[index] && kept === undefined).toBe(invisible ?? false)
     expect(await app.ask(`E${index}`)).toBe(fresh.before[index])
     const { outcome, reason } = await toggle(index)
-    expect({ outcome, reason }).toEqual(
-      restarts
-        ? { outcome: "restarted", reason: expect.stringMatching(restarts) }
-        : { outcome: invisible ? expect.stringMatching(/unchanged|patched/) : "patched", reason: null },
-    )
+    // An edit that the probe cannot see may have changed nothing.
+    expect({ outcome: invisible && outcome === "unchanged" ? "patched" : outcome, reason }).toEqual(effect(restarts))
     expect(await app.ask(`E${index}`)).toBe(kept ?? fresh.after[index])
   })
 
