@@ -120,13 +120,7 @@ type Holdings() =
     let spell (declared: FSharpType) =
         let text = declared.Format(FSharpDisplayContext.Empty.WithPrefixGenericParameters())
 
-        let arrayOf (found: Match) =
-            if found.Length = 2 then
-                "array"
-            else
-                $"array{found.Length - 1}D"
-
-        Regex.Replace(Regex.Replace(text, @"\bFSI_\d+\.|(?<!`)`\d+", ""), @"\[,*\](?=<)", arrayOf)
+        Regex.Replace(Regex.Replace(text, @"\bFSI_\d+\.|(?<!`)`\d+", ""), @"\[,*\](?=<)", "``$0``")
 
     do
         AppDomain.CurrentDomain.AssemblyLoad.Add(fun loaded ->

@@ -109,7 +109,7 @@ type Session(start: StartParams) =
     /// F# Interactive cannot read an assembly a second time, so another takes its place.
     member _.Retype(request: RetypeParams) : RetypeResult =
         let survivors = holdings.KeepOnly(request.Keep, Set request.ReplacedTypes)
-        (fsi :> IDisposable).Dispose()
+        Setup.dispose fsi
         fsi <- create request.Images
         { Survivors = survivors }
 

@@ -1,9 +1,10 @@
-/// What F# Interactive is started with.
+/// Starts and ends F# Interactive.
 module Fslive.Repl.Setup
 
 open System
 open System.IO
 open System.Reflection
+open System.Runtime.Loader
 open FSharp.Compiler.Interactive.Shell
 
 let private compilerDirectory =
@@ -66,3 +67,26 @@ let withEnvironment (temporaryDirectory: string) (work: unit -> 'T) : 'T =
         work ()
     finally
         set before
+
+/// A disposed F# Interactive leaves handlers on two of the runtime's events, and they hold tens of megabytes.
+let dispose (fsi: FsiEvaluationSession) : unit =
+    (fsi :> IDisposable).Dispose()
+
+    let tools = AssemblyLoadContext.GetLoadContext typeof<FsiEvaluationSession>.Assembly
+
+    let unhook (declaring: Type) (owner: obj) (name: string) =
+        match declaring.GetField(name, BindingFlags.Instance ||| BindingFlags.NonPublic) with
+        | null -> ()
+        | field ->
+            match field.GetValue owner with
+            | :? Delegate as handlers ->
+                let others =
+                    handlers.GetInvocationList()
+                    |> Array.filter (fun handler ->
+                        AssemblyLoadContext.GetLoadContext handler.Method.Module.Assembly <> tools)
+
+                field.SetValue(owner, Delegate.Combine others)
+            | _ -> ()
+
+    unhook typeof<AppDomain> AppDomain.CurrentDomain "ProcessExit"
+    unhook typeof<AssemblyLoadContext> AssemblyLoadContext.Default "_resolvingUnmanagedDll"

@@ -47,9 +47,10 @@ export function withoutShadowed(definitions: readonly Definition[]): Definition[
 }
 
 /** Binds a name to the very object that the worker holds. */
-export function carrying({ name, id }: Held, { type, isMutable }: Survivor): string {
+export function carrying({ name, id }: Held, { type, isMutable }: Survivor, { piece }: Definition): string {
   const held = `(global.System.AppContext.GetData "fslive.held" :?> global.System.Func<_, global.System.Object>).Invoke ${id}`
-  return `let ${isMutable ? "mutable " : ""}\`\`${name}\`\` : ${type} = global.Microsoft.FSharp.Core.Operators.unbox (${held})`
+  const access = /^let\s+(?:mutable\s+)?(?:internal|private)\s/.test(piece.code) ? "internal " : ""
+  return `let ${isMutable ? "mutable " : ""}${access}\`\`${name}\`\` : ${type} = global.Microsoft.FSharp.Core.Operators.unbox (${held})`
 }
 
 export function labelOf({ names, piece }: Definition): string {

@@ -132,9 +132,9 @@ export class ProjectCode {
       return `there are errors in ${Array.from(new Set(failed)).join(", ")}. See fslive check.`
     const built = await buildTops(this.#workspace, signal)
     const now = built.builds.flatMap(projectsOf)
-    const lost = held.find(({ path }) => !now.some((project) => project.path === path))
+    const lost = held.some(({ path }) => !now.some((project) => project.path === path))
     // With nothing amiss, it was taken out of the solution.
-    return lost && built.notices.length > 0 ? `${lost.name} no longer builds. See fslive check.` : built
+    return lost && built.notices.length > 0 ? "a project no longer loads or builds. See fslive check." : built
   }
 
   async #patch(built: Built): Promise<Followed> {

@@ -31,7 +31,7 @@ export class Rebuilding {
     const portable = await this.#portable(worker, definition)
     for (const name of names) this.#unchanged.delete(name)
     const isWhole = portable.length > 0 && portable.length === names.length
-    const whole = isWhole ? await this.#carry(worker, file, portable) : []
+    const whole = isWhole ? await this.#carry(worker, definition, portable) : []
     if (whole.length > 0) return this.#kept(definition, whole)
     if (kind === "expression") return this.#dropped(definition)
 
@@ -48,7 +48,7 @@ export class Rebuilding {
       this.#dropped(definition, failureOf(end))
       return end.state === "ended" ? { loss: `the last one ended while it rebuilt ${labelOf(definition)}` } : {}
     }
-    const carried = isWhole ? [] : await this.#carry(worker, file, portable)
+    const carried = isWhole ? [] : await this.#carry(worker, definition, portable)
     const fresh = end.held.filter(({ name }) => names.includes(name) && !carried.some((other) => other.name === name))
     if (kind === "computing") this.#report.computed.add(labelOf(definition))
     for (const { name } of fresh) this.#report.computed.add(name)
@@ -81,10 +81,10 @@ export class Rebuilding {
   }
 
   /** Empty when it fails, as for a type that can no longer be named. */
-  async #carry(worker: Worker, file: string, values: readonly [Held, Survivor][]): Promise<Held[]> {
+  async #carry(worker: Worker, definition: Definition, values: readonly [Held, Survivor][]): Promise<Held[]> {
     if (values.length === 0) return []
-    const code = values.map(([held, survivor]) => carrying(held, survivor)).join("\n")
-    const end = await worker.evaluate({ code, line: 0, column: 0 }, file)
+    const code = values.map(([held, survivor]) => carrying(held, survivor, definition)).join("\n")
+    const end = await worker.evaluate({ code, line: 0, column: 0 }, definition.file)
     if (end.state !== "succeeded") return []
     for (const [{ name }, { isMutable }] of values) if (!isMutable) this.#unchanged.add(name)
     return end.held

@@ -1,4 +1,5 @@
 import { join } from "node:path"
+import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Piece } from "../protocol/repl.ts"
 import { readEcho } from "./echo.ts"
 import type { Interruption, PieceResult } from "./evaluation.ts"
@@ -59,7 +60,14 @@ async function evaluatePiece(
   const kept = { stdout: new BoundedText(limit), stderr: new BoundedText(limit) }
   const keep: OutputListener = (stream, text) => (kept[stream].add(text), onOutput(stream, text))
   const file = join(directory, "stdin")
-  const end = await worker.evaluate(piece, file, keep, signal)
+  let end = await worker.evaluate(piece, file, keep, signal)
+  if (needsInternalIt(piece, end) && !signal.aborted)
+    end = await worker.evaluate(
+      { ...piece, code: piece.code.replace(/\S/, "let internal it = $&") },
+      file,
+      keep,
+      signal,
+    )
   if (end.state === "succeeded") journal.record(piece, file, end.held)
   const { echo = "", values = [], diagnostics = [], thrown = null, frames = [] } = end.state === "ended" ? {} : end
   const output = { stdout: kept.stdout.text, stderr: kept.stderr.text }
@@ -69,6 +77,12 @@ async function evaluatePiece(
     end,
     result: { ok: end.state === "succeeded", ...output, diagnostics: shown, ...readEcho(echo, values), exception },
   }
+}
+
+/** `it` is public, so the compiler refuses an expression of an internal type. A prefix would upset a longer one's layout. */
+function needsInternalIt(piece: Piece, end: PieceEnd): boolean {
+  const refusesIt = ({ code, message }: Diagnostic): boolean => code === "FS0410" && message.includes("'val it:")
+  return end.state === "failed" && end.diagnostics.some(refusesIt) && !/[\n#]/.test(piece.code.trim())
 }
 
 export function lossOf({ whileCancelling, cause }: { whileCancelling: boolean; cause: string }): Interruption {

@@ -6,6 +6,7 @@ import { projectFile, temporarySolution } from "../support/solution.ts"
 let shop = `namespace Shop
 type Item = { Name: string }
 type Coupon = { Percent: int }
+type internal Key = { Code: int }
 module Cart =
     [<Literal>]
     let Limit = 5
@@ -54,7 +55,7 @@ let log = List<string>()
 log.Add "statement"
 let once, (xs: seq<int>) = (log.Add "value"; 1), [ 1; 2 ];;
 let mutable count = 0;;
-let nothing: int[] option = None;;
+let nothing: (int[] * int[,]) option = None;;
 let next = let n = ref 0 in fun () -> n.Value <- n.Value + 1; n.Value;;
 let bump = (); fun () -> count <- count + 1;;
 let shadowed = 1;; let first () = shadowed;; let shadowed = 2;;
@@ -68,6 +69,7 @@ let coupon = { Percent = 10 };;
 let before = retired ();;
 let usesRetired () = retired ();;
 type Note = { Text: string };;
+let internal key = { Code = 1 };;
 let note = { Text = "n" };;
 module Tools =
     log.Add "module statement"
@@ -158,7 +160,7 @@ test("with errors the last good code runs, and every answer says so", async () =
 test("only the session sees internals", async () => {
   writeFiles(cwd, { "Till/Till.fs": `${till}let peek () = Shop.Cart.secret ()\n` })
   expect(await cli.run(["check", "--no-watch"])).toMatchObject({ code: 1, stdout: expect.stringContaining("FS1094") })
-  expect((await evaluate("secret ()")).values).toEqual(["41"])
+  expect((await evaluate("secret ();; key")).values).toEqual(["41", "{ Code = 1 }"])
   writeFiles(cwd, { "Till/Till.fs": till })
 })
 
