@@ -34,7 +34,10 @@ export async function submit(
   submission: Submission,
   signal: AbortSignal,
 ): Promise<Submitted> {
-  const { pieces } = await warm.worker.split(submission.code.replace(/^\uFEFF/, ""))
+  const code = submission.code.replace(/^\uFEFF/, "")
+  // Code with no separator, directive or comment is one piece, which spares a round trip.
+  const isPlain = /\S/.test(code) && !/;;|#|\/\/|\(\*/.test(code)
+  const pieces = isPlain ? [{ code, line: 0, column: 0 }] : (await warm.worker.split(code)).pieces
   const results: PieceResult[] = []
   let room = keptPerSubmission
   for (const piece of pieces) {
