@@ -65,6 +65,11 @@ sealed class Leftovers(Translation previous, Translation next)
                     .Select(method => MemberOf(previous, method, Labels.Of(previous.Image, method)))
             );
 
+    public IEnumerable<Member> Closures() =>
+        Types
+            .Where(type => type.IsClosure)
+            .Select(type => MemberOf(previous, type.Handle, Labels.Of(previous.Image, type.Handle)));
+
     /// <summary>No object of these may stay alive.</summary>
     public IEnumerable<Member> TypesWithoutValues(Calls calls)
     {

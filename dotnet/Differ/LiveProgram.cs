@@ -118,7 +118,14 @@ sealed class LiveProgram
             ),
         ];
         planned = new(builds, incarnations);
-        return new(deltas, initialisers, new(methods, releases, types), edits, [.. replaced.Select(type => type.Name)]);
+        return new(
+            deltas,
+            initialisers,
+            new(methods, releases, types),
+            edits,
+            [.. replaced.Select(type => type.Name)],
+            [.. changes.SelectMany(change => change.Left.Closures())]
+        );
     }
 
     public void Commit()

@@ -12,7 +12,7 @@ public sealed record Delta(string Assembly, string Metadata, string Il);
 public sealed record Routine(string Assembly, int Token, int? OnlyAfter, string Label);
 public sealed record Member(string Assembly, int Token, string Label);
 public sealed record Remains(Member[] Methods, Routine[] Releases, Member[] Types);
-public sealed record Patch(Delta[] Deltas, Routine[] Initialisers, Remains Leftovers, string[] Edits, string[] ReplacedTypes);
+public sealed record Patch(Delta[] Deltas, Routine[] Initialisers, Remains Leftovers, string[] Edits, string[] ReplacedTypes, Member[] ReplacedClosures);
 public sealed record PlanResult(Patch? Patch, string? Refusal);
 public sealed record CommitParams(string Program);
 public sealed record Frame(string Assembly, int Token, int Offset);
@@ -23,7 +23,7 @@ public sealed record CloseParams(string Program);
 
 public static class Protocol
 {
-    public const string Version = "42e4d23f94b7adeca5d5b208";
+    public const string Version = "c4b0f5f4b72e8125e76a8474";
     public static readonly Request<OpenParams, Nothing> Open = new("open");
     public static readonly Request<PlanParams, PlanResult> Plan = new("plan");
     public static readonly Request<CommitParams, Nothing> Commit = new("commit");

@@ -33,6 +33,8 @@ const patch = z
     edits: z.array(z.string()),
     /** Named types that were removed or changed shape, as reflection spells them. */
     replacedTypes: z.array(z.string()),
+    /** The closures among the types of `leftovers`. */
+    replacedClosures: z.array(member),
   })
   .meta({ title: "Patch" })
 

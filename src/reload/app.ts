@@ -127,7 +127,7 @@ export class App {
     if (!isRelaid || result.kind === "refused" || result.kind === "broken") return result
     const content = await updateContent(build.layout.directory, folder.directory)
     if (content.length === 0) return result
-    const patched = result.kind === "patched" ? result : { edits: [], replacedTypes: [], phases: {} }
+    const patched = result.kind === "patched" ? result : { edits: [], replacedTypes: [], heldClosures: [], phases: {} }
     return { ...patched, kind: "patched", edits: [...patched.edits, ...content] }
   }
 

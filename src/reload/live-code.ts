@@ -19,6 +19,8 @@ export type PatchOutcome =
       readonly edits: readonly string[]
       /** Named types that were removed or changed shape, as reflection spells them. */
       readonly replacedTypes: readonly string[]
+      /** With the survey `closures`: those that were replaced, and that a value may still hold with their old code. */
+      readonly heldClosures: readonly string[]
       readonly phases: Readonly<Record<string, number>>
     }
   /** The process is as it was, and a later build may still be patched in. */
@@ -28,9 +30,10 @@ export type PatchOutcome =
 
 /**
  * When to look for threads in old code and for values of old types. `after` lets work that is under way finish, but
- * what it finds costs the process. `before` leaves the process untouched. A REPL keeps old values on purpose.
+ * what it finds costs the process. `before` leaves the process untouched. A REPL keeps old values on purpose, so
+ * `closures` only names those that are still held.
  */
-export type Survey = "after" | "before" | "never"
+export type Survey = "after" | "before" | "closures"
 
 export type LiveCodeOptions = {
   readonly workspace: Workspace
@@ -137,8 +140,9 @@ export class LiveCode {
       this.#images = images
       const late = survey === "after" ? await timed("survey", leftIn(patcher, patch, true)) : undefined
       if (late) return { kind, reason: late }
+      const heldClosures = survey === "closures" ? await timed("survey", heldAmong(patcher, patch)) : []
       return deltas.length > 0 || replacedTypes.length > 0
-        ? { kind: "patched", edits, replacedTypes, phases }
+        ? { kind: "patched", edits, replacedTypes, heldClosures, phases }
         : { kind: "unchanged" }
     } catch (error) {
       log(`Patching failed. ${messageOf(error)}`)
@@ -197,6 +201,14 @@ async function leftIn(patcher: Patcher, { leftovers }: Patch, isApplied: boolean
   const { running, live } = await patcher.request("survey", { leftovers, isApplied, patienceMs })
   if (running[0]) return `${running[0].label} changed while it is running`
   return live[0] && `${live[0].label} changed, and a live value has its old form`
+}
+
+async function heldAmong(patcher: Patcher, { leftovers, replacedClosures: types }: Patch): Promise<string[]> {
+  if (types.length === 0) return []
+  const request = { leftovers: { methods: [], releases: leftovers.releases, types }, isApplied: true, patienceMs: 0 }
+  // When the heap cannot be searched, any of them may be held.
+  const { live } = await patcher.request("survey", request).catch(() => ({ live: types }))
+  return live.map(({ label }) => label)
 }
 
 async function within<T>(milliseconds: number, work: Promise<T>, complaint: string): Promise<T> {

@@ -35,6 +35,7 @@ export class ProjectCode {
   #live: LiveCode | undefined
   #built: Built
   #generation: number
+  readonly #untoldClosures: string[] = []
   #hasMoved = false
   #whyBehind: string | undefined
 
@@ -80,7 +81,14 @@ export class ProjectCode {
 
   standing(): Standing {
     const behind = this.#whyBehind ? [`The session runs the last good code, because ${this.#whyBehind}`] : []
-    return { generation: this.#generation, behind: behind.length > 0, notices: [...this.#built.notices, ...behind] }
+    const held = this.#untoldClosures
+      .splice(0)
+      .map(
+        (closure) =>
+          `A value holds ${closure}, which was replaced. It runs the old code until you make that value again.`,
+      )
+    const notices = [...this.#built.notices, ...held, ...behind]
+    return { generation: this.#generation, behind: behind.length > 0, notices }
   }
 
   /** Brings the worker to the files as they are now. An abort ends the wait for the compiler, but never a patch. */
@@ -152,9 +160,10 @@ export class ProjectCode {
       await updateContent(build.layout.directory, top.directory)
     }
     const images = await this.#copies.of(imagesOf(built))
-    const outcome = await this.#live?.follow(built.generation.solution, images, "never")
+    const outcome = await this.#live?.follow(built.generation.solution, images, "closures")
     if (outcome?.kind === "refused" || outcome?.kind === "broken") return { kind: "replace", reason: outcome.reason }
 
+    if (outcome?.kind === "patched") this.#untoldClosures.push(...outcome.heldClosures)
     const replacedTypes = outcome?.kind === "patched" ? outcome.replacedTypes : []
     const retypes = replacedTypes.length > 0 || surfaceOf(built) !== surfaceOf(before)
     this.#copies.keepOnly([...images, ...this.images])

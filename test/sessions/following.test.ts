@@ -15,6 +15,7 @@ module Cart =
     let inline twice x = x * 2
     let item name = { Name = name }
     let retired () = 8
+    let adders n = [ fun x -> x + 1 ]
     let internal secret () = 41
     let moved () : int =
         failwith "moved"
@@ -175,4 +176,12 @@ test("a new package replaces the worker, and the definitions are rebuilt without
     ],
   })
   expect(await pid()).not.toBe(firstPid)
+})
+
+test("a held lambda whose captures changed is named", async () => {
+  await evaluate("let held = Shop.Cart.adders 5")
+  edit(["fun x -> x + 1 ]", "fun x -> x + n ]"])
+  const { values, notices } = await evaluate("(Shop.Cart.adders 5).Head 1")
+  expect(values).toEqual(["6"])
+  expect(notices).toEqual([expect.stringMatching(/^A value holds the closure at Shop.fs:\d+, which was replaced/)])
 })
