@@ -21,7 +21,12 @@ async function serve(run: (call: Call) => unknown) {
   afterFile(() => server.close().closeAllConnections())
   const address = { port: (server.address() as AddressInfo).port, token: "secret" }
   const events = new Emitter()
-  const services: any = { daemon: address, testing: { events }, workspaces: { opened: new Emitter(), all: () => [] } }
+  const services: any = {
+    daemon: address,
+    testing: { events },
+    apps: { events: new Emitter() },
+    workspaces: { opened: new Emitter(), all: () => [] },
+  }
   const work = { name: "work", summary: "", input: z.object({}), output: z.any(), run: (_, call: Call) => run(call) }
   const stopping = new AbortController()
   const app = createApp({ operations: [work], services, token: address.token, stopping: stopping.signal })

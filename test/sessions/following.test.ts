@@ -15,7 +15,7 @@ module Cart =
     let inline twice x = x * 2
     let item name = { Name = name }
     let retired () = 8
-    let adders n = [ fun x -> x + 1 ]
+    let adders (n: int) = [ fun x -> x + 1 ]
     let internal secret () = 41
     let moved () : int =
         failwith "moved"
