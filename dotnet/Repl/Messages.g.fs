@@ -3,7 +3,7 @@ namespace Fslive.Repl.Messages
 
 open Fslive.Channel
 
-type StartParams = { References: string[]; Images: string[]; BaseDirectory: string; TemporaryDirectory: string; EndMark: string; PrintLimitMs: int; LongestString: int }
+type StartParams = { References: string[]; Images: string[]; Arguments: string[]; BaseDirectory: string; TemporaryDirectory: string; EndMark: string; PrintLimitMs: int; LongestString: int }
 type DeclarationsParams = { Assemblies: string[] }
 type Declaration = { Namespace: string; Name: string; IsModule: bool; Attributes: string[] }
 type DeclarationsResult = { Declarations: Declaration[] }
@@ -28,7 +28,7 @@ type CompleteParams = { Name: string }
 type CompleteResult = { Names: string[] }
 
 module Protocol =
-    let Version = "fa3e2b5f7db461983be1784d"
+    let Version = "2c19b472daa877cfb0062c68"
     let Start = Request<StartParams, Nothing>("start")
     let Declarations = Request<DeclarationsParams, DeclarationsResult>("declarations")
     let Split = Request<SplitParams, SplitResult>("split")

@@ -25,7 +25,8 @@ type Session(start: StartParams) =
 
     let create (images: string[]) =
         Setup.withEnvironment start.TemporaryDirectory (fun () ->
-            let arguments = Setup.arguments start.References images
+            let arguments =
+                Array.append (Setup.arguments start.References images) start.Arguments
 
             let fsi =
                 FsiEvaluationSession.Create(printer, arguments, TextReader.Null, echo, TextWriter.Null)

@@ -4,10 +4,11 @@ const defaultCommand = "watch"
 const flagsOfNoCommand = ["-h", "--help", "-V", "--version"]
 
 /** Puts the command's name first, so that options may come before it, and supplies the default when there is none. */
-export function commandFirst(program: Command, args: readonly string[]): string[] {
+export function commandFirst(program: Command, given: readonly string[]): string[] {
+  const args = withoutColons(given)
   const takesValue = (flag: string): boolean =>
     [program, ...program.commands].some(({ options }) =>
-      options.some(({ long, required }) => required && long === flag),
+      options.some(({ long, short, required }) => required && (long === flag || short === flag)),
     )
   let start = 0
   for (let flag = args[0]; flag?.startsWith("-"); flag = args[start]) {
@@ -21,4 +22,14 @@ export function commandFirst(program: Command, args: readonly string[]): string[
   // Code such as "-1 + 2" starts like an option, but no option starts like that.
   const code = ordered.findIndex((arg, index) => /^-[\d( ]/.test(arg) && !takesValue(ordered[index - 1] ?? ""))
   return code < 0 || ordered.includes("--") ? ordered : [...ordered.toSpliced(code, 1), "--", ordered[code] ?? ""]
+}
+
+/** F# Interactive's options take their values after a colon. */
+function withoutColons(args: readonly string[]): string[] {
+  const end = args.includes("--") ? args.indexOf("--") : args.length
+  return args.map((arg, index) =>
+    index < end
+      ? arg.replace(/^-r:/, "--reference:").replace(/^(--(?:reference|lib|load|use|compilertool)):/, "$1=")
+      : arg,
+  )
 }

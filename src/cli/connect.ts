@@ -1,5 +1,5 @@
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
-import type { Place } from "../operations/define.ts"
+import type { SessionPlace } from "../operations/session-place.ts"
 import { call } from "./client.ts"
 import { evaluateAloud, exitCodeOf } from "./evaluate.ts"
 import { LineEditor } from "./line-editor.ts"
@@ -10,7 +10,7 @@ const quitLine = /^\s*#q(uit)?\s*(;;\s*)?$/
 const quitAtEnd = /(?<=;;|\n)[ \t]*#q(uit)?\s*;;\s*$/
 
 /** Runs a line REPL until its input ends, and gives the exit code. */
-export function connect(place: Place): Promise<number> {
+export function connect(place: SessionPlace): Promise<number> {
   return process.stdin.isTTY ? converse(place) : followPipe(place)
 }
 
@@ -19,13 +19,13 @@ class Conversation {
   /** The worst exit code so far. */
   exitCode = 0
   hasQuit = false
-  readonly #place: Place
+  readonly #place: SessionPlace
   readonly #numbersWholeInput: boolean
   #lines: string[] = []
   #linesBefore = 0
   #told: readonly string[] = []
 
-  constructor(place: Place, { numbersWholeInput }: { numbersWholeInput: boolean }) {
+  constructor(place: SessionPlace, { numbersWholeInput }: { numbersWholeInput: boolean }) {
     this.#place = place
     this.#numbersWholeInput = numbersWholeInput
   }
@@ -64,7 +64,7 @@ class Conversation {
   }
 }
 
-async function followPipe(place: Place): Promise<number> {
+async function followPipe(place: SessionPlace): Promise<number> {
   const conversation = new Conversation(place, { numbersWholeInput: true })
   for await (const line of linesOf(process.stdin)) {
     await conversation.add(line)
@@ -74,7 +74,7 @@ async function followPipe(place: Place): Promise<number> {
   return conversation.exitCode
 }
 
-async function converse(place: Place): Promise<number> {
+async function converse(place: SessionPlace): Promise<number> {
   const conversation = new Conversation(place, { numbersWholeInput: false })
   // Evaluating nothing starts the session, and shows what it lacks.
   await conversation.submit()

@@ -1,12 +1,13 @@
-import type { Place, Update } from "../operations/define.ts"
+import type { Update } from "../operations/define.ts"
 import type { OutputOf } from "../operations/index.ts"
+import type { SessionPlace } from "../operations/session-place.ts"
 import { call } from "./client.ts"
 import { printable, printProgress } from "./print.ts"
 
 export type Answer = OutputOf<"eval">
 
 /** Evaluates code, and prints its output and each piece's result as they come. */
-export async function evaluateAloud(place: Place, code: string, signal?: AbortSignal): Promise<Answer> {
+export async function evaluateAloud(place: SessionPlace, code: string, signal?: AbortSignal): Promise<Answer> {
   const held = { stdout: "", stderr: "" }
   const onUpdate = (update: Update): void => {
     if (update.type === "progress") printProgress(update.message)

@@ -2,30 +2,30 @@ import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
 import { call } from "./client.ts"
 import { evaluateAloud, exitCodeOf } from "./evaluate.ts"
-import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
+import { sessionPlaceOf, type SessionOptions, withSessionPlace } from "./options.ts"
 import { printJson, printLine, printProgress } from "./print.ts"
 
 export function addSessionCommands(program: Command): void {
-  withPlace(program.command("eval"))
+  withSessionPlace(program.command("eval"))
     .description("evaluate F# in the session, which has the project loaded")
     .argument("<code>", 'the code, or "-" to read it from stdin')
     .action(evaluate)
-  withPlace(program.command("connect"))
+  withSessionPlace(program.command("connect"))
     .description("open a REPL on the session")
-    .action(async (options: PlaceOptions) => {
+    .action(async (options: SessionOptions) => {
       if (options.json) throw new FsliveError("usage", "connect has no JSON form. Use fslive eval --json - instead.")
       const { connect } = await import("./connect.ts")
-      process.exitCode = await connect(placeOf(options))
+      process.exitCode = await connect(sessionPlaceOf(options))
     })
-  withPlace(program.command("cancel")).description("cancel the running evaluation").action(cancel)
-  withPlace(program.command("session").description("manage the REPL session").command("reset"))
+  withSessionPlace(program.command("cancel")).description("cancel the running evaluation").action(cancel)
+  withSessionPlace(program.command("session").description("manage the REPL session").command("reset"))
     .description("clear the session's definitions, and load the project as it is now")
     .action(reset)
 }
 
-async function evaluate(argument: string, options: PlaceOptions): Promise<void> {
+async function evaluate(argument: string, options: SessionOptions): Promise<void> {
   const code = argument === "-" ? await (await import("./stdin.ts")).readStdin() : argument
-  const place = placeOf(options)
+  const place = sessionPlaceOf(options)
   const answer = await (options.json ? call("eval", { ...place, code }) : evaluateAloud(place, code))
   process.exitCode = exitCodeOf(answer)
   answer.notices.forEach(printProgress)
@@ -33,8 +33,8 @@ async function evaluate(argument: string, options: PlaceOptions): Promise<void> 
   if (options.json) printJson(answer)
 }
 
-async function cancel(options: PlaceOptions): Promise<void> {
-  const answer = await call("cancel", placeOf(options))
+async function cancel(options: SessionOptions): Promise<void> {
+  const answer = await call("cancel", sessionPlaceOf(options))
   if (options.json) printJson(answer)
   else if (answer.workerLost)
     printLine(
@@ -43,8 +43,8 @@ async function cancel(options: PlaceOptions): Promise<void> {
   else printLine(answer.cancelled ? "Cancelled." : "Nothing is being evaluated.")
 }
 
-async function reset(options: PlaceOptions): Promise<void> {
-  const answer = await call("session-reset", placeOf(options))
+async function reset(options: SessionOptions): Promise<void> {
+  const answer = await call("session-reset", sessionPlaceOf(options))
   answer.notices.forEach(printProgress)
   if (options.json) printJson(answer)
   else printLine("The session is reset.")

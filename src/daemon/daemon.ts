@@ -54,11 +54,12 @@ export async function startDaemon(): Promise<boolean> {
     stopping.abort(new FsliveError("unavailable", `The daemon stopped: ${reason}.`))
     void shutDown(services)
   }
+  const workspaces = new Workspaces()
   const services: Services = {
-    workspaces: new Workspaces(),
+    workspaces,
     testing: new Testing(),
     apps: new Apps(),
-    sessions: new Sessions(),
+    sessions: new Sessions(workspaces),
     daemon: { port, stop },
   }
   const listener = getRequestListener(createApp({ operations, services, token, stopping: stopping.signal }).fetch)

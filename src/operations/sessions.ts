@@ -1,10 +1,9 @@
 import { z } from "zod"
 import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
 import type { Stream } from "../sessions/output.ts"
-import type { Session } from "../sessions/session.ts"
 import { transcriptOf } from "../sessions/transcript.ts"
-import { type Call, defineOperation, type Place, place } from "./define.ts"
-import { withProgress } from "./progress.ts"
+import { defineOperation } from "./define.ts"
+import { sessionPlace, specOf, withSession } from "./session-place.ts"
 
 const longestCode = 1_000_000
 const code = z.string().max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
@@ -12,7 +11,7 @@ const code = z.string().max(longestCode, `is over ${longestCode} characters. Put
 const evaluate = defineOperation({
   name: "eval",
   summary: "Evaluate F# in the session. Each piece between ;; is kept if it succeeds, and the rest run either way.",
-  input: place.extend({
+  input: sessionPlace.extend({
     code,
     transcript: z.boolean().default(false).describe("Also stream each piece's result as output, for a person to read."),
   }),
@@ -35,50 +34,39 @@ const evaluate = defineOperation({
 const cancel = defineOperation({
   name: "cancel",
   summary: "Stop the running evaluation and keep every earlier definition.",
-  input: place,
+  input: sessionPlace,
   output: z.object({ cancelled: z.boolean(), workerLost: z.boolean() }),
-  run: async (input, { workspaces, sessions }) =>
-    (await sessions.existing(await workspaces.find(input))?.cancel()) ?? { cancelled: false, workerLost: false },
+  run: async (input, call) =>
+    (await call.sessions.existing(await specOf(input, call))?.cancel()) ?? { cancelled: false, workerLost: false },
 })
 
 const reset = defineOperation({
   name: "session-reset",
   summary: "Clear the session's definitions, and load the projects as they are now.",
-  input: place,
+  input: sessionPlace,
   output: standing,
-  run: (input, call) => withSession(input, call, (session) => session.reset(input.directory)),
+  run: (input, call) => withSession(input, call, (session) => session.reset()),
 })
 
 const complete = defineOperation({
   name: "complete",
   summary: "The names in the session that can end a dotted name, such as map and mapi for List.map.",
-  input: place.extend({ name: z.string().max(1000) }),
+  input: sessionPlace.extend({ name: z.string().max(1000) }),
   output: z.object({ names: z.array(z.string()) }),
-  run: async (input, { workspaces, sessions, signal }) => ({
-    names: (await sessions.existing(await workspaces.find(input))?.complete(input.name, input.directory, signal)) ?? [],
+  run: async (input, call) => ({
+    names: (await call.sessions.existing(await specOf(input, call))?.complete(input.name, call.signal)) ?? [],
   }),
 })
 
 const isTerminated = defineOperation({
   name: "is-terminated",
   summary: "Whether code ends in a ;; that is not inside a string or a comment, and so is ready to evaluate.",
-  input: place.extend({ code }),
+  input: sessionPlace.extend({ code }),
   output: z.object({ terminated: z.boolean() }),
   run: (input, call) =>
     withSession(input, call, async (session) => ({
-      terminated: await session.isTerminated(input.code, input.directory),
+      terminated: await session.isTerminated(input.code),
     })),
 })
 
 export const sessionOperations = [evaluate, cancel, reset, complete, isTerminated] as const
-
-async function withSession<T>(where: Place, call: Call, work: (session: Session) => Promise<T>): Promise<T> {
-  const workspace = await call.workspaces.find(where)
-  const session = call.sessions.of(workspace)
-  const unsubscribe = session.progress.on((message) => call.send({ type: "progress", message }))
-  try {
-    return await (workspace ? withProgress(workspace, call, () => work(session)) : work(session))
-  } finally {
-    unsubscribe()
-  }
-}

@@ -64,6 +64,8 @@ export const replProtocol = defineProtocol({
         references: z.array(z.string()),
         /** What the type checker reads in place of the projects' loaded assemblies. */
         images: z.array(z.string()),
+        /** More arguments for F# Interactive. */
+        arguments: z.array(z.string()),
         baseDirectory: z.string(),
         temporaryDirectory: z.string(),
         /** Written to standard output and standard error after each piece. */

@@ -7,9 +7,10 @@ import type { Warm } from "./warm-up.ts"
 export async function bringUpToDate(
   { worker, code, cwd }: Warm,
   journal: Journal,
+  startUp: () => Promise<void>,
   signal: AbortSignal,
 ): Promise<string | undefined> {
-  journal.moveTo(worker)
+  const isNew = journal.moveTo(worker)
   try {
     const followed = await code?.follow(signal)
     if (followed?.kind === "replace") return followed.reason
@@ -20,6 +21,7 @@ export async function bringUpToDate(
     return `following the change failed: ${messageOf(error).split("\n")[0]}`
   }
   try {
+    if (isNew) await startUp()
     return await journal.rebuild(worker, code?.awaitsFix ?? false, signal)
   } catch (error) {
     if (error instanceof ChildEnded) return `the last one ended with ${await worker.ended}`

@@ -7,6 +7,8 @@ export type Definition = {
   readonly piece: Piece
   readonly file: string
   readonly held: readonly Held[]
+  /** It came from the spec's files, which a new worker runs afresh. */
+  readonly isStartUp?: boolean
 }
 
 /** Spares most expressions from being kept and parsed. */
@@ -14,11 +16,11 @@ export function mayDefine({ code }: Piece): boolean {
   return /\b(let|use|type|open|module|exception|extern)\b|#/.test(code)
 }
 
-export function divide({ piece, file, held }: Definition, parts: readonly Part[]): Definition[] {
-  const heldOf = (names: readonly string[]): Held[] => held.filter(({ name }) => names.includes(name))
-  const own = parts.map((part) => ({ ...part, file, held: part.kind === "let" ? heldOf(part.names) : [] }))
+export function divide(whole: Definition, parts: readonly Part[]): Definition[] {
+  const heldOf = (names: readonly string[]): Held[] => whole.held.filter(({ name }) => names.includes(name))
+  const own = parts.map((part) => ({ ...whole, ...part, held: part.kind === "let" ? heldOf(part.names) : [] }))
   const it = parts.some(({ names }) => names.includes("it")) ? [] : heldOf(["it"])
-  return it.length > 0 ? [...own, { kind: "expression", names: ["it"], piece, file, held: it }] : own
+  return it.length > 0 ? [...own, { ...whole, kind: "expression", names: ["it"], held: it }] : own
 }
 
 export function mentions({ kind, piece }: Definition, name: string): boolean {

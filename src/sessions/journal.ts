@@ -21,12 +21,19 @@ export class Journal {
     }
   }
 
-  /** Nothing is carried from one worker to another. */
-  moveTo(worker: Worker): void {
-    if (worker === this.#worker) return
+  /** Nothing is carried from one worker to another. Returns whether the worker is a new one. */
+  moveTo(worker: Worker): boolean {
+    if (worker === this.#worker) return false
     this.#worker = worker
     this.startOver([])
-    this.#pending = this.#pending.map((one) => ({ ...one, held: one.held.map(({ name }) => ({ name, id: 0 })) }))
+    this.#pending = this.#pending
+      .filter(({ isStartUp }) => !isStartUp)
+      .map((one) => ({ ...one, held: one.held.map(({ name }) => ({ name, id: 0 })) }))
+    return true
+  }
+
+  endStartUp(): void {
+    this.#defined = this.#defined.map((one) => ({ ...one, isStartUp: true }))
   }
 
   heldIds(): number[] {

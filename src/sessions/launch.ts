@@ -19,6 +19,8 @@ export type WorkerPlan = {
   readonly tops: readonly Top[]
   /** What the run folders hold of the projects, each after those it references. */
   readonly images: readonly Image[]
+  /** More arguments for F# Interactive. */
+  readonly arguments: readonly string[]
   readonly environment: Readonly<Record<string, string>>
 }
 

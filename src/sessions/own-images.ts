@@ -3,6 +3,7 @@ import { copyFile, mkdtemp, readFile, rm, writeFile } from "node:fs/promises"
 import { dirname, join } from "node:path"
 import { log } from "../base/log.ts"
 import type { Image } from "../projects/project.ts"
+import { symbolsOf } from "../workspace/routes.ts"
 import { withInternalsVisible } from "./internals.ts"
 
 /** A session's copies of the projects' images. They alone show their internals, so checks and tests see no change. */
@@ -31,10 +32,10 @@ export class OwnImages {
     const opened = withInternalsVisible(original)
     if (!opened) log(`The session cannot reach the internals of this build of ${image.assemblyName}.`)
     const copy = { ...image, path: join(folder, `${image.assemblyName}.dll`) }
-    const symbols = image.path.replace(/\.\w+$/, ".pdb")
+    const symbols = symbolsOf(image.path)
     await Promise.all([
       writeFile(copy.path, opened ?? original),
-      existsSync(symbols) && copyFile(symbols, join(folder, `${image.assemblyName}.pdb`)),
+      existsSync(symbols) && copyFile(symbols, symbolsOf(copy.path)),
     ])
     this.#copies.set(image.id, copy)
     return copy

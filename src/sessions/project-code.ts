@@ -12,7 +12,7 @@ import { keyOf } from "./contents.ts"
 import type { Standing } from "./evaluation.ts"
 import type { Top } from "./launch.ts"
 import { OwnImages } from "./own-images.ts"
-import { unlessAborted } from "./queue.ts"
+import { unlessAborted } from "./turns.ts"
 import { withPositions } from "./stack-trace.ts"
 
 /** What is left to do after following. */

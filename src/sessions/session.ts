@@ -6,7 +6,9 @@ import type { Workspace } from "../workspace/workspace.ts"
 import { bringUpToDate } from "./catching-up.ts"
 import type { Evaluation, Interruption, Standing } from "./evaluation.ts"
 import { Journal } from "./journal.ts"
-import { Queue, unlessAborted } from "./queue.ts"
+import { Turns, unlessAborted } from "./turns.ts"
+import type { SessionSpec } from "./spec.ts"
+import { startUp } from "./start-up.ts"
 import { cancelled, lossOf, type Submission, submit, type Submitted } from "./submission.ts"
 import { type Warm, warmUp } from "./warm-up.ts"
 
@@ -14,6 +16,8 @@ export type SessionState = "Uninitialized" | "WarmingUp" | "Ready" | "Evaluating
 
 /** `pid` is 0 while there is no worker. */
 export type SessionStatus = { id: string; state: SessionState; pid: number; projects: string[] }
+
+export type Surroundings = { readonly bareDirectory: string; workspace(): Promise<Workspace | undefined> }
 
 /** One worker, from the start of its warm-up to its end. */
 type Life = { readonly ready: Promise<Warm>; readonly end: AbortController; warm?: Warm }
@@ -27,11 +31,12 @@ const wasReset: Interruption = {
 /** A sequence of evaluations that share definitions, and the worker that holds them. */
 export class Session {
   readonly id: string
-  readonly workspace: Workspace | undefined
+  /** What the next worker is made from. */
+  spec: SessionSpec
   /** What the warm-up is doing. */
   readonly progress = new Emitter<string>()
-  readonly #scratchDirectory: string
-  readonly #queue = new Queue()
+  readonly #surroundings: Surroundings
+  readonly #turns = new Turns()
   #life: Life | undefined
   #faulted = false
   #busy = false
@@ -40,10 +45,10 @@ export class Session {
   /** Why workers ended, until an evaluation has said so. */
   #untold: string[] = []
 
-  constructor(id: string, workspace: Workspace | undefined, scratchDirectory: string) {
+  constructor(id: string, spec: SessionSpec, surroundings: Surroundings) {
     this.id = id
-    this.workspace = workspace
-    this.#scratchDirectory = scratchDirectory
+    this.spec = spec
+    this.#surroundings = surroundings
   }
 
   status(): SessionStatus {
@@ -53,7 +58,7 @@ export class Session {
 
   evaluate(submission: Submission, callerGone: AbortSignal): Promise<Evaluation> {
     return this.#turn(async (signal) => {
-      const ready = await this.#catchUp(submission.directory, signal)
+      const ready = await this.#catchUp(signal)
       if (!ready)
         return { ok: false, results: [], interruption: cancelled, generation: null, behind: false, notices: [] }
       const untold = [...this.#untold.splice(0), ...this.#journal.takeNotices()]
@@ -67,14 +72,14 @@ export class Session {
   /** Resolves once the running evaluation has stopped. */
   async cancel(): Promise<{ cancelled: boolean; workerLost: boolean }> {
     const life = this.#life
-    const wasRunning = await this.#queue.cancelRunning()
+    const wasRunning = await this.#turns.cancelRunning()
     return { cancelled: wasRunning, workerLost: wasRunning && life?.warm !== undefined && this.#life !== life }
   }
 
   /** Cancels all evaluations, and replaces the worker with one that has the projects as they are now. */
-  async reset(directory: string): Promise<Standing> {
+  async reset(): Promise<Standing> {
     this.#endLife()
-    let life = this.#live(directory)
+    let life = this.#live()
     // A second reset may replace this one's worker before it is ready.
     for (;;) {
       try {
@@ -87,17 +92,17 @@ export class Session {
   }
 
   /** Whether the code ends in a `;;` that is not inside a string or a comment. It does not wait for evaluations. */
-  async isTerminated(code: string, directory: string): Promise<boolean> {
-    const ask = async (): Promise<boolean> => (await (await this.#live(directory).ready).worker.split(code)).terminated
+  async isTerminated(code: string): Promise<boolean> {
+    const ask = async (): Promise<boolean> => (await (await this.#live().ready).worker.split(code)).terminated
     // Someone else's evaluation may end the worker meanwhile.
     return ask().catch((error: unknown) => (error instanceof ChildEnded ? ask() : Promise.reject(error as Error)))
   }
 
   /** The names that can end a dotted name. There are none to be had while the session is busy. */
-  async complete(name: string, directory: string, callerGone: AbortSignal): Promise<string[]> {
-    if (!this.#queue.isIdle || !this.#life?.warm) return []
+  async complete(name: string, callerGone: AbortSignal): Promise<string[]> {
+    if (!this.#turns.isIdle || !this.#life?.warm) return []
     const ask = async (signal: AbortSignal): Promise<string[]> =>
-      (await this.#catchUp(directory, signal))?.warm.worker.complete(name) ?? []
+      (await this.#catchUp(signal))?.warm.worker.complete(name) ?? []
     return this.#turn(ask, callerGone)
   }
 
@@ -114,18 +119,16 @@ export class Session {
     return this.#busy ? "Evaluating" : "Ready"
   }
 
-  #live(directory: string): Life {
+  #live(): Life {
     if (this.#closed) throw new FsliveError("unavailable", "The session has been closed.")
     if (this.#life) return this.#life
     const end = new AbortController()
     const progress = (message: string): void => this.progress.emit(message)
-    const { workspace } = this
-    const ready = warmUp({
-      workspace,
-      directory,
-      scratchDirectory: this.#scratchDirectory,
-      progress,
-      signal: end.signal,
+    const ready = this.#surroundings.workspace().then((workspace) => {
+      const scratchDirectory = workspace?.scratchDirectory ?? this.#surroundings.bareDirectory
+      if (workspace) end.signal.addEventListener("abort", workspace.progress.on(progress))
+      workspace?.closed.addEventListener("abort", () => void this.close(), { signal: end.signal })
+      return warmUp({ workspace, spec: this.spec, scratchDirectory, progress, signal: end.signal })
     })
     const life: Life = { ready, end }
     ready
@@ -151,7 +154,7 @@ export class Session {
   }
 
   #endLife(): void {
-    this.#queue.cancelAll()
+    this.#turns.cancelAll()
     this.#life?.end.abort()
     this.#life = undefined
     this.#journal = new Journal()
@@ -159,19 +162,21 @@ export class Session {
   }
 
   #turn<T>(job: (signal: AbortSignal) => Promise<T>, callerGone: AbortSignal): Promise<T> {
-    return this.#queue.add((signal) => {
+    return this.#turns.add((signal) => {
       this.#busy = true
       return job(signal).finally(() => (this.#busy = false))
     }, callerGone)
   }
 
   /** A worker with the projects as they are now and all the definitions. Undefined when cancelled. */
-  async #catchUp(directory: string, signal: AbortSignal): Promise<{ life: Life; warm: Warm } | undefined> {
+  async #catchUp(signal: AbortSignal): Promise<{ life: Life; warm: Warm } | undefined> {
     while (!signal.aborted) {
-      const [life, journal] = [this.#live(directory), this.#journal]
+      const [life, journal] = [this.#live(), this.#journal]
       const warm = await unlessAborted(life.ready, signal)
       if (!warm) return undefined
-      const obstacle = await bringUpToDate(warm, journal, signal)
+      const start = async (): Promise<void> =>
+        void this.#untold.push(...(await startUp(warm, journal, this.spec, signal)))
+      const obstacle = await bringUpToDate(warm, journal, start, signal)
       if (!obstacle) return signal.aborted ? undefined : { life, warm }
       if (life.end.signal.aborted) return undefined
       this.#untold.push(replacedNotice(obstacle))

@@ -12,6 +12,8 @@ export type Submission = {
   readonly code: string
   /** Where the caller is. */
   readonly directory: string
+  /** The file that the code was read from. */
+  readonly file?: string | undefined
   readonly onOutput: OutputListener
   readonly onResult: (result: PieceResult) => void
 }
@@ -56,13 +58,12 @@ async function evaluatePiece(
   { worker, code }: Warm,
   journal: Journal,
   piece: Piece,
-  { directory, onOutput }: Submission,
+  { directory, file = join(directory, "stdin"), onOutput }: Submission,
   limit: number,
   signal: AbortSignal,
 ): Promise<{ end: PieceEnd; result: PieceResult }> {
   const kept = { stdout: new BoundedText(limit), stderr: new BoundedText(limit) }
   const keep: OutputListener = (stream, text) => (kept[stream].add(text), onOutput(stream, text))
-  const file = join(directory, "stdin")
   let end = await worker.evaluate(piece, file, keep, signal)
   if (needsInternalIt(piece, end) && !signal.aborted)
     end = await worker.evaluate(

@@ -6,6 +6,7 @@ import { ensureHost } from "../processes/host-build.ts"
 import { findSdk, type Sdk } from "../processes/sdk.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { ProjectCode } from "./project-code.ts"
+import type { SessionSpec } from "./spec.ts"
 import { Worker } from "./worker.ts"
 
 /** A worker that is ready, and what it was started from. */
@@ -21,16 +22,15 @@ export type Warm = {
 
 export type WarmUp = {
   readonly workspace: Workspace | undefined
-  /** Where the caller is. It picks the SDK of a bare session. */
-  readonly directory: string
+  readonly spec: SessionSpec
   readonly scratchDirectory: string
   readonly progress: Progress
   /** Ends the worker, now or later. */
   readonly signal: AbortSignal
 }
 
-export async function warmUp({ workspace, directory, scratchDirectory, progress, signal }: WarmUp): Promise<Warm> {
-  const sdk: Sdk = workspace ? (await workspace.current()).solution.sdk : await findSdk(directory)
+export async function warmUp({ workspace, spec, scratchDirectory, progress, signal }: WarmUp): Promise<Warm> {
+  const sdk: Sdk = workspace ? (await workspace.current()).solution.sdk : await findSdk(spec.directory)
   signal.throwIfAborted()
   await mkdir(scratchDirectory, { recursive: true })
   const own = await mkdtemp(join(scratchDirectory, "session-"))
@@ -48,7 +48,8 @@ export async function warmUp({ workspace, directory, scratchDirectory, progress,
     progress("Starting F# Interactive")
     const cwd = workspace?.target.directory ?? own
     const { tops = [], images = [], environment = {} } = code ?? {}
-    const worker = await Worker.start({ sdk, hostDirectory, directory: own, tops, images, environment }, cwd, signal)
+    const plan = { sdk, hostDirectory, directory: own, tops, images, environment, arguments: spec.arguments }
+    const worker = await Worker.start(plan, cwd, signal)
     return { worker, code, cwd, released: worker.ended.then(release) }
   } catch (error) {
     await release()

@@ -66,6 +66,7 @@ export class Worker {
       await child.request("start", {
         references,
         images: plan.images.map(({ path }) => path),
+        arguments: [...plan.arguments],
         baseDirectory,
         temporaryDirectory,
         endMark,

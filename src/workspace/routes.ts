@@ -103,6 +103,6 @@ export function chosenRoute(): string | undefined {
   )
 }
 
-function symbolsOf(assembly: string): string {
+export function symbolsOf(assembly: string): string {
   return assembly.replace(/\.\w+$/, ".pdb")
 }

@@ -6,7 +6,7 @@ import { contentsOf, keyOf } from "../../src/sessions/contents.ts"
 import { isNewer } from "../../src/sessions/libraries.ts"
 import { opensFor } from "../../src/sessions/opens.ts"
 import { MarkedOutput } from "../../src/sessions/output.ts"
-import { Queue } from "../../src/sessions/queue.ts"
+import { Turns } from "../../src/sessions/turns.ts"
 
 const seeded = { seed: 3, numRuns: 200 }
 
@@ -57,7 +57,7 @@ test("lines are decoded the same in every encoding, wherever the pipe cuts them"
 })
 
 test("jobs run in order, and a caller that leaves cancels only its own", async () => {
-  const queue = new Queue()
+  const queue = new Turns()
   const leaving = new AbortController()
   const seen: unknown[] = []
   const job = (name: string) => async (signal: AbortSignal) => {

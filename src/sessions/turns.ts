@@ -1,7 +1,7 @@
 type Turn = { readonly cancellation: AbortController; readonly done: Promise<unknown> }
 
 /** Runs jobs one at a time, in order. Each gets a signal by which it can be cancelled, even before it starts. */
-export class Queue {
+export class Turns {
   readonly #turns: Turn[] = []
 
   add<T>(job: (signal: AbortSignal) => Promise<T>, callerGone?: AbortSignal): Promise<T> {

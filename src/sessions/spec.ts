@@ -1,0 +1,29 @@
+import { z } from "zod"
+
+/** All that a session is made from. It is stored with the session, and its paths are absolute. */
+export const sessionSpec = z.object({
+  /** The solution, project or folder. Null in a bare session. */
+  target: z.object({ path: z.string(), framework: z.string().nullable() }).nullable(),
+  /** Where the worker starts. It picks the SDK of a bare session. */
+  directory: z.string(),
+  /** More arguments for F# Interactive, such as `-r:`, `--lib:` or `--define:`. */
+  arguments: z.array(z.string()),
+  /** Files that each worker gets by `#load` before anything else. */
+  load: z.array(z.string()),
+  /** Files that each worker then evaluates as if they were typed. */
+  use: z.array(z.string()),
+  /** The `.fs.ini` file that all this was read from. */
+  configuration: z.string().nullable(),
+})
+
+export type SessionSpec = z.infer<typeof sessionSpec>
+
+/** Commands share a session when their specs have one key. A configuration keeps its session when it is edited. */
+export function keyOfSpec(spec: SessionSpec): string {
+  return JSON.stringify([spec.target, spec.configuration ?? setUpOf(spec)])
+}
+
+/** Equal for two specs whose workers are prepared alike. */
+export function setUpOf(spec: SessionSpec): string {
+  return JSON.stringify([spec.arguments, spec.load, spec.use])
+}
