@@ -1,8 +1,7 @@
 import type { ContentfulStatusCode } from "hono/utils/http-status"
 import { type ErrorCode, FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import type { InputIssue } from "../base/issues.ts"
 import { log } from "../base/log.ts"
-
-export type InputIssue = { readonly path: string; readonly expected: string; readonly actual: string }
 
 export type Failure = { readonly code: ErrorCode; readonly message: string; readonly issues?: readonly InputIssue[] }
 

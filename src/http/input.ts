@@ -1,7 +1,8 @@
 import type { IncomingMessage } from "node:http"
 import type { z } from "zod"
 import { messageOf } from "../base/errors.ts"
-import { type InputIssue, Refusal } from "./failure.ts"
+import { describeIssue } from "../base/issues.ts"
+import { Refusal } from "./failure.ts"
 
 export const bodyLimitBytes = 8 * 1024 * 1024
 const reportedIssues = 10
@@ -40,18 +41,4 @@ function parseJson(body: Buffer): unknown {
   } catch (error) {
     throw new Refusal(400, `The body is not JSON in UTF-8: ${messageOf(error)}`)
   }
-}
-
-function describeIssue(issue: z.core.$ZodIssue): InputIssue {
-  const expected =
-    issue.code === "invalid_type"
-      ? issue.expected
-      : issue.message.replace(/^(must be|.*?: expected) /, "").replace(/^Invalid input$/, "another value")
-  return { path: issue.path.map(String).join("."), expected, actual: describeValue(issue.input) }
-}
-
-function describeValue(value: unknown): string {
-  if (value === undefined) return "nothing"
-  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "an array" : "an object"
-  return JSON.stringify(typeof value === "string" && value.length > 80 ? `${value.slice(0, 80)}...` : value)
 }
