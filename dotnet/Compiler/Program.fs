@@ -11,6 +11,7 @@ let main _ =
     let channel = DaemonChannel.Connect()
     channel.Handle(Protocol.Compile, fun request cancellation -> Projects.compile request cancellation)
     channel.Handle(Protocol.Link, fun request _ -> Projects.link request)
+    channel.Handle(Protocol.Outline, fun request _ -> Outline.read request)
 
     channel.Handle(
         Protocol.KeepOnly,

@@ -16,6 +16,8 @@ export type Source = {
 }
 export type CompileRequest = Omit<z.infer<Requests["compile"]["params"]>, "sources"> & { sources: readonly Source[] }
 export type CompileAnswer = z.infer<Requests["compile"]["result"]>
+export type OutlineRequest = z.infer<Requests["outline"]["params"]>
+export type OutlineAnswer = z.infer<Requests["outline"]["result"]>
 
 /** One running compiler host. */
 export class CompilerHost {
@@ -66,6 +68,10 @@ export class CompilerHost {
 
   async link(project: string, output: string): Promise<boolean> {
     return (await this.#child.request("link", { project, output })).linked
+  }
+
+  outline(request: OutlineRequest): Promise<OutlineAnswer> {
+    return this.#child.request("outline", request)
   }
 
   async keepOnly(projects: string[]): Promise<void> {

@@ -2,6 +2,7 @@ import type { z } from "zod"
 import { appOperations } from "./apps.ts"
 import { check } from "./check.ts"
 import { daemonOperations } from "./daemon.ts"
+import { discover } from "./discovery.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
 
@@ -9,6 +10,7 @@ import { testOperations } from "./testing.ts"
 export const operations = [
   check,
   ...testOperations,
+  discover,
   ...appOperations,
   ...sessionOperations,
   ...daemonOperations,

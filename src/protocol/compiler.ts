@@ -13,6 +13,35 @@ const source = z
 
 const phase = z.object({ name: z.string(), milliseconds: z.number() }).meta({ title: "Phase" })
 
+const setting = z.object({ name: z.string(), value: z.string() }).meta({ title: "Setting" })
+
+const attribute = z
+  .object({ name: z.string(), arguments: z.array(z.string()), settings: z.array(setting) })
+  .meta({ title: "AttributeUse" })
+
+/**
+ * Arguments are given as the text that they would evaluate to. A part that is only known at run time stands between
+ * two NUL characters: the name of a variable, or nothing for any other expression.
+ */
+const outlineNode = z
+  .object({
+    /** The index of the node around it, which comes earlier, or -1. */
+    parent: z.int(),
+    /** A `call` may have no arguments. A `pair` is a tuple that starts with a string. */
+    kind: z.enum(["namespace", "module", "open", "type", "binding", "call", "pair"]),
+    name: z.string(),
+    /** For a binding, the names of its parameters. */
+    arguments: z.array(z.string()),
+    attributes: z.array(attribute),
+    /** Whether its value is an element of a list that is its parent's argument or body. */
+    isElement: z.boolean(),
+    line: z.int(),
+    endLine: z.int(),
+  })
+  .meta({ title: "OutlineNode" })
+
+export type OutlineNode = z.infer<typeof outlineNode>
+
 export const compilerProtocol = defineProtocol({
   host: "Compiler",
   requests: {
@@ -49,6 +78,18 @@ export const compilerProtocol = defineProtocol({
       params: z.object({ project: z.string(), output: z.string() }),
       /** Not linked when the project has since been compiled for another output. */
       result: z.object({ linked: z.boolean() }),
+    },
+    /** Only parses, and does not wait for a compile. */
+    outline: {
+      params: z.object({
+        path: z.string(),
+        text: z.string(),
+        defines: z.array(z.string()),
+        languageVersion: z.string(),
+        /** A pattern for the functions whose arguments are not looked into. Null leaves out all expressions. */
+        opaqueCalls: z.string().nullable(),
+      }),
+      result: z.object({ nodes: z.array(outlineNode), errorLines: z.array(z.int()) }),
     },
     keepOnly: { params: z.object({ projects: z.array(z.string()) }), result: z.object({}) },
   },

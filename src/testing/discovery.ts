@@ -1,28 +1,32 @@
+import type { FileOutline } from "../compiler/outlines.ts"
 import type { Project } from "../projects/project.ts"
-import type { Case } from "../protocol/test-host.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
+import { attributedTests } from "./declared/attributed.ts"
+import { caseForms, expectoTests } from "./declared/expecto.ts"
+import { type DeclaredTest, syntaxOf } from "./declared/syntax.ts"
 
-export type DeclaredTest = {
-  /** As near to the framework's as the syntax allows. */
-  readonly name: string
-  readonly file: string
-  readonly line: number
-  readonly endLine: number
-  /** Trait and category values, and attribute names. */
-  readonly labels: readonly string[]
-}
+export { placesOf } from "./declared/places.ts"
+export type { DeclaredTest }
 
-/** The tests that a project's F# sources declare, whether or not they compile. */
-export function declaredTests(
-  _workspace: Workspace,
-  _generation: Generation,
-  _project: Project,
+const lastAnswers = new WeakMap<Project, { readonly outlines: FileOutline[]; readonly tests: DeclaredTest[] }>()
+
+/** The tests that a project's F# sources declare, whether or not they compile, in compile order. */
+export async function declaredTests(
+  workspace: Workspace,
+  generation: Generation,
+  project: Project,
 ): Promise<DeclaredTest[]> {
-  return Promise.resolve([])
-}
-
-/** The declaration of each case that has one, by the case's id. */
-export function placesOf(_cases: readonly Case[], _declared: readonly DeclaredTest[]): Map<string, DeclaredTest> {
-  return new Map()
+  const usesExpecto = project.referencedAssemblies.some((path) => /[\\/]Expecto\.dll$/i.test(path))
+  const outlines = await workspace.outline(generation, project, usesExpecto ? caseForms : undefined)
+  const last = lastAnswers.get(project)
+  if (last?.outlines.length === outlines.length && outlines.every((one, index) => one === last.outlines[index]))
+    return last.tests
+  const files = outlines.map(syntaxOf)
+  const order = new Map(outlines.map(({ path }, index) => [path, index]))
+  const tests = [...files.flatMap(attributedTests), ...(usesExpecto ? expectoTests(files) : [])].toSorted(
+    (a, b) => (order.get(a.file) ?? 0) - (order.get(b.file) ?? 0) || a.line - b.line,
+  )
+  lastAnswers.set(project, { outlines, tests })
+  return tests
 }

@@ -6,6 +6,7 @@ import { Emitter } from "../base/emitter.ts"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
+import { type FileOutline, Outlines } from "../compiler/outlines.ts"
 import { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { findSdk } from "../processes/sdk.ts"
 import type { Project, Target } from "../projects/project.ts"
@@ -15,7 +16,7 @@ import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
 import { chosenRoute, Routes } from "./routes.ts"
-import { changedFiles, closureOf, type Snapshot, takeSnapshot } from "./snapshot.ts"
+import { changedFiles, closureOf, type Snapshot, sourcesOf, takeSnapshot } from "./snapshot.ts"
 import { type CompiledSolution, SolutionCompiler } from "./solution-compiler.ts"
 import { SolutionLoader } from "./solution-loader.ts"
 import { Watcher } from "./watcher.ts"
@@ -37,6 +38,7 @@ export class LiveWorkspace implements Workspace {
   readonly #report = (message: string): void => (log(message), this.progress.emit(message))
   readonly #disk = new Disk()
   readonly #warm = new WarmCompiler(this.#report)
+  readonly #outlines = new Outlines(this.#warm)
   readonly #passes = new Queue()
   readonly #origins = new WeakMap<Generation, { snapshot: Snapshot; compiled: CompiledSolution }>()
   readonly #loader: SolutionLoader
@@ -104,6 +106,12 @@ export class LiveWorkspace implements Workspace {
     if (woven.length > 0) this.#startOver(generation)
     generation.superseded.throwIfAborted()
     return { generation, project, layout, images }
+  }
+
+  outline(generation: Generation, project: Project, opaqueCalls: RegExp | undefined): Promise<FileOutline[]> {
+    const snapshot = this.#origins.get(generation)?.snapshot
+    const sources = snapshot ? sourcesOf(snapshot, project) : []
+    return this.#outlines.of(generation.solution.sdk, project, sources, opaqueCalls)
   }
 
   keeping<T>({ images }: Build, work: () => Promise<T>): Promise<T> {

@@ -1,4 +1,5 @@
 import type { Emitter } from "../base/emitter.ts"
+import type { FileOutline } from "../compiler/outlines.ts"
 import type { Project, Target } from "../projects/project.ts"
 import type { Build, Generation } from "./generation.ts"
 
@@ -20,6 +21,8 @@ export interface Workspace {
   current(): Promise<Generation>
   /** Links and lays out a compiled project. Rejects as cancelled once the generation is superseded. */
   build(generation: Generation, project: Project): Promise<Build>
+  /** What a project's F# files declare in a generation, even one with errors. See `Outlines.of`. */
+  outline(generation: Generation, project: Project, opaqueCalls: RegExp | undefined): Promise<FileOutline[]>
   /** Keeps a build's images on disk until the work ends, however many saves come meanwhile. */
   keeping<T>(build: Build, work: () => Promise<T>): Promise<T>
 }
