@@ -4,7 +4,6 @@ module Fslive.Repl.Outline
 open System
 open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Syntax
-open FSharp.Compiler.Text
 open Fslive.Repl.Messages
 
 let rec private namesIn (pattern: SynPat) : string list =
@@ -76,36 +75,10 @@ let private describe (declaration: SynModuleDecl) : (string * string list) optio
     | SynModuleDecl.HashDirective _ -> None
     | _ -> Some("other", [])
 
-let partsOf (checker: FSharpChecker) (piece: Piece) : Part[] =
-    let file, text = "stdin.fsx", Pieces.padded piece
-
-    let options =
-        { FSharpParsingOptions.Default with
-            SourceFiles = [| file |]
-            ConditionalDefines = [ "INTERACTIVE" ]
-            ApplyLineDirectives = false
-            IsInteractive = true
-        }
-
-    let parsed =
-        checker.ParseFile(file, SourceText.ofString text, options, cache = false)
-        |> Async.RunSynchronously
-
-    let declarations =
-        match parsed.ParseTree with
-        | ParsedInput.ImplFile input ->
-            [
-                for SynModuleOrNamespace(decls = inner) in input.Contents do
-                    yield! inner
-            ]
-        | ParsedInput.SigFile _ -> []
-
-    let lineStarts =
-        text.Split '\n' |> Array.scan (fun start line -> start + line.Length + 1) 0
-
-    let offsetOf (position: pos) =
-        min text.Length (lineStarts[position.Line - 1] + position.Column)
-
+let partsOf (checker: FSharpChecker) (defines: string list) (piece: Piece) : Part[] =
+    let text = Pieces.padded piece
+    let syntax = Syntax(checker, defines, text)
+    let declarations, offsetOf = syntax.Declarations, syntax.OffsetOf
     let source = text.ToCharArray()
 
     // A module's statements become `()`, which keeps every position and leaves no module empty.

@@ -19,7 +19,9 @@ let private warningDirective =
 let private lineDirective =
     Regex(@"^[ \t]*#(line)?[ \t]*\d", RegexOptions.Multiline)
 
-let private tokensOf (code: string) : ResizeArray<FSharpToken> =
+let private quitDirective = Regex(@"\G#(q|quit|exit)\b")
+
+let private tokensOf (defines: string list) (code: string) : ResizeArray<FSharpToken> =
     let tokens = ResizeArray()
     // Some versions of the lexer obey #line, and would then report positions that are not in this text.
     let text =
@@ -28,7 +30,7 @@ let private tokensOf (code: string) : ResizeArray<FSharpToken> =
     let flags = FSharpLexerFlags.Compiling ||| FSharpLexerFlags.SkipTrivia
 
     try
-        FSharpLexer.Tokenize(text, tokens.Add, conditionalDefines = [ "INTERACTIVE" ], flags = flags)
+        FSharpLexer.Tokenize(text, tokens.Add, conditionalDefines = defines, flags = flags)
     with _ ->
         // The rest becomes one piece, and evaluating it reports the error.
         ()
@@ -39,7 +41,8 @@ let private tokensOf (code: string) : ResizeArray<FSharpToken> =
 let padded (piece: Piece) : string =
     String('\n', piece.Line) + String(' ', piece.Column) + piece.Code
 
-let split (code: string) : SplitResult =
+/// A #quit ends the code. Left in, it would end the process, which a session shares with other clients.
+let split (defines: string list) (code: string) : SplitResult =
     // This last `;;` is a token unless the code ends inside a string, a comment or a branch that is not taken.
     let text = code + "\n;;"
 
@@ -73,8 +76,9 @@ let split (code: string) : SplitResult =
     let mutable previousEnd = 0
     let mutable hasCode = false
     let mutable terminated = None
+    let mutable hasQuit = false
 
-    for token in tokensOf text do
+    for token in tokensOf defines text do
         let first = max previousEnd (offsetOf token.Range.Start)
         let trivia = text.Substring(previousEnd, first - previousEnd)
 
@@ -93,10 +97,16 @@ let split (code: string) : SplitResult =
 
         previousEnd <- max first (offsetOf token.Range.End)
 
+        if token.Kind = FSharpTokenKind.Hash && quitDirective.IsMatch(text, first) then
+            if hasCode && not hasQuit then
+                pieces.Add(pieceOf taken start first)
+
+            hasQuit <- true
+
         if token.Kind <> FSharpTokenKind.SemicolonSemicolon then
             hasCode <- true
         else
-            if hasCode then
+            if hasCode && not hasQuit then
                 pieces.Add(pieceOf taken start (min first code.Length))
 
             if first > code.Length then
@@ -105,7 +115,7 @@ let split (code: string) : SplitResult =
             start <- previousEnd
             hasCode <- false
 
-    if terminated.IsNone then
+    if terminated.IsNone && not hasQuit then
         pieces.Add(pieceOf (code.ToCharArray()) start code.Length)
 
     {

@@ -29,6 +29,13 @@ let main (arguments: string[]) : int =
     let host = Assembly.GetExecutingAssembly().Location
     let compilerDirectory = arguments[0]
     let context = ToolContext [ Path.GetDirectoryName host; compilerDirectory ]
-    let server = context.LoadFromAssemblyPath(host).GetType "Fslive.Repl.Server"
+
+    let role =
+        if Array.contains "--script" arguments then
+            "ScriptServer"
+        else
+            "Server"
+
+    let server = context.LoadFromAssemblyPath(host).GetType("Fslive.Repl." + role)
     server.GetMethod("serve").Invoke(null, Array.Empty()) |> ignore
     0

@@ -39,7 +39,8 @@ let serve () : unit =
     channel.Handle(
         Protocol.Start,
         fun start _ ->
-            let session = Session start
+            let session =
+                Session(start, fun message -> channel.Notify(Protocol.Progress, { Message = message }))
             // The user's code looks for its files beside its own assemblies.
             AppContext.SetData("APP_CONTEXT_BASE_DIRECTORY", start.BaseDirectory + string Path.DirectorySeparatorChar)
             started.Value <- Some(session, Encoding.UTF8.GetBytes start.EndMark)
@@ -78,5 +79,13 @@ let serve () : unit =
     channel.Handle(Protocol.Retype, fun request _ -> withSession (fun session _ -> session.Retype request))
     channel.Handle(Protocol.Outline, fun request _ -> withSession (fun session _ -> session.Outline request.Piece))
     channel.Handle(Protocol.Uses, fun request _ -> withSession (fun session _ -> session.Uses request.Piece))
-    channel.Handle(Protocol.Split, fun request _ -> Pieces.split request.Code)
+
+    channel.Handle(
+        Protocol.NextStatement,
+        fun request _ -> withSession (fun session _ -> session.NextStatement request)
+    )
+
+    channel.Handle(Protocol.Json, fun _ _ -> withSession (fun session _ -> { Json = session.Json() }))
+    channel.Handle(Protocol.Tooltip, fun request _ -> withSession (fun session _ -> session.Tooltip request))
+    channel.Handle(Protocol.Split, fun request _ -> Pieces.split (fst started.Value.Value).Defines request.Code)
     channel.Serve Protocol.Version

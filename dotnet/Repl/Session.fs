@@ -3,12 +3,11 @@ namespace Fslive.Repl
 open System
 open System.IO
 open System.Threading
-open FSharp.Compiler.Diagnostics
 open FSharp.Compiler.Interactive.Shell
 open Fslive.Repl.Messages
 
 /// F# Interactive. Its members must be called one at a time.
-type Session(start: StartParams) =
+type Session(start: StartParams, progress: string -> unit) =
     static let compileGraceMs = 1000
 
     let projects = start.Images |> Seq.map Path.GetFileNameWithoutExtension |> Set
@@ -23,19 +22,30 @@ type Session(start: StartParams) =
     let printer =
         Printer(Setup.settings (), start.PrintLimitMs, start.LongestString, fun value -> format value)
 
+    let defines = Options.defines start.Arguments
+
     let create (images: string[]) =
-        Setup.withEnvironment start.TemporaryDirectory (fun () ->
-            let arguments =
-                Array.append (Setup.arguments start.References images) start.Arguments
+        let arguments =
+            [|
+                yield! Setup.arguments start.References images
+                "--preferreduilang:en-US"
+                yield! start.Arguments
+            |]
 
-            let fsi =
-                FsiEvaluationSession.Create(printer, arguments, TextReader.Null, echo, TextWriter.Null)
+        let fsi =
+            Setup.create printer arguments start.TemporaryDirectory echo (new StringWriter())
 
-            format <- fun value -> fsi.FormatValue(value, typeof<obj>)
-            compilersDirectory <- ""
-            fsi)
+        format <- fun value -> fsi.FormatValue(value, typeof<obj>)
+        compilersDirectory <- ""
+        fsi
 
     let mutable fsi = create start.Images
+
+    let createReferences () =
+        References(fsi, start.Arguments, projects, true, progress)
+
+    let mutable references = createReferences ()
+    let statements = Statements defines
 
     do
         // The first submission and the first value are slow, which must not count against the time for printing.
@@ -44,33 +54,44 @@ type Session(start: StartParams) =
         holdings.Compiled.Add(fun () -> compiled.Set() |> ignore)
 
     /// Follows the caller, but leaves alone a directory that the user's code has chosen since.
-    let enter (directory: string) =
-        if directory <> compilersDirectory && Directory.Exists directory then
-            if directory <> callersDirectory then
-                Directory.SetCurrentDirectory directory
-                callersDirectory <- directory
+    let follow (directory: string) =
+        if directory <> callersDirectory && Directory.Exists directory then
+            Directory.SetCurrentDirectory directory
+            callersDirectory <- directory
 
-            // The compiler has a directory of its own, in which #load and #r look.
-            let literal = directory.Replace("\"", "\"\"")
-            fsi.EvalInteractionNonThrowing("#silentCd @\"" + literal + "\"") |> ignore
+    /// Typed code is named for the caller's directory. A script's folder is only where its directives look.
+    let enter (file: string) =
+        let directory = Path.GetDirectoryName file
+
+        if Path.GetFileName file = "stdin" then
+            follow directory
+
+        if directory <> compilersDirectory && Directory.Exists directory then
+            Setup.lookIn directory fsi
             compilersDirectory <- directory
 
     let describe (error: exn) =
         Some(Failures.thrownOf error, Failures.framesOf projects error)
 
-    let run (piece: Piece) (file: string) (token: CancellationToken) =
-        match fsi.EvalInteractionNonThrowing(Pieces.padded piece, file, token) with
+    let interact (text: string) (file: string) (token: CancellationToken) =
+        let outcome, reported = fsi.EvalInteractionNonThrowing(text, file, token)
+        let diagnostics = Array.map Failures.diagnosticOf reported
+
+        match outcome with
         // The lexer's errors, such as a string that never ends, come with a success.
-        | Choice1Of2 _, diagnostics ->
-            diagnostics
-            |> Array.forall (fun found -> found.Severity <> FSharpDiagnosticSeverity.Error),
-            diagnostics,
-            None
-        | Choice2Of2(:? FsiCompilationException), diagnostics -> false, diagnostics, None
-        | Choice2Of2 error, diagnostics -> false, diagnostics, describe error
+        | Choice1Of2 _ -> diagnostics |> Array.forall (fun found -> found.Severity <> "error"), diagnostics, None
+        | Choice2Of2(:? FsiCompilationException) -> false, diagnostics, None
+        | Choice2Of2 error -> false, diagnostics, describe error
+
+    let run (piece: Piece) (file: string) (token: CancellationToken) =
+        match references.Prepare(Pieces.padded piece, file) with
+        | Ok text -> interact text file token
+        | Error refusals -> false, refusals, None
+
+    member _.Defines: string list = defines
 
     member _.Evaluate(piece: Piece, file: string, printsValues: bool, token: CancellationToken) : EvaluateResult =
-        enter (Path.GetDirectoryName file)
+        enter file
         echo.GetStringBuilder().Clear() |> ignore
         printer.TakeValues() |> ignore
         printer.IsSilent <- not printsValues
@@ -97,7 +118,7 @@ type Session(start: StartParams) =
             State = state
             Echo = if state = "succeeded" then echo.ToString() else ""
             Values = printer.TakeValues()
-            Diagnostics = Array.map Failures.diagnosticOf diagnostics
+            Diagnostics = diagnostics
             Thrown = Option.map fst thrown
             Frames = thrown |> Option.map snd |> Option.defaultValue [||]
             Held =
@@ -112,12 +133,24 @@ type Session(start: StartParams) =
         let survivors = holdings.KeepOnly(request.Keep, Set request.ReplacedTypes)
         Setup.dispose fsi
         fsi <- create request.Images
+        references <- createReferences ()
         { Survivors = survivors }
 
     member _.Outline(piece: Piece) : OutlineResult =
         {
-            Parts = Outline.partsOf fsi.InteractiveChecker piece
+            Parts = Outline.partsOf fsi.InteractiveChecker defines piece
         }
+
+    member _.NextStatement(request: NextStatementParams) : NextStatementResult =
+        follow request.Directory
+        statements.Next(fsi, request.Piece, request.FollowsSuccess)
+
+    /// The JSON form of `it`.
+    member _.Json() : string option =
+        fsi.TryFindBoundValue "it"
+        |> Option.bind (fun it -> Json.ofValue it.Value.ReflectionValue)
+
+    member _.Tooltip(request: TooltipParams) : TooltipResult = Tooltips.at fsi request
 
     member _.Uses(piece: Piece) : UsesResult = Symbols.usesOf fsi projects piece
 

@@ -7,7 +7,7 @@ open System.Reflection
 open System.Runtime.Loader
 open FSharp.Compiler.Interactive.Shell
 
-let private compilerDirectory =
+let compilerDirectory: string =
     Path.GetDirectoryName typeof<FsiEvaluationSession>.Assembly.Location
 
 /// The settings behind the `fsi` object, which only an SDK's compiler comes with.
@@ -38,7 +38,6 @@ let arguments (references: string[]) (images: string[]) : string[] =
         "--nologo"
         "--gui-"
         "--consolecolors-"
-        "--preferreduilang:en-US"
         for reference in references do
             match loadable.TryGetValue(Path.GetFileName reference) with
             | true, path when Path.GetDirectoryName path = baseLibrary -> ()
@@ -47,7 +46,7 @@ let arguments (references: string[]) (images: string[]) : string[] =
     |]
 
 /// F# Interactive makes a temporary folder that only an orderly exit removes, and reads its own location.
-let withEnvironment (temporaryDirectory: string) (work: unit -> 'T) : 'T =
+let private withEnvironment (temporaryDirectory: string) (work: unit -> 'T) : 'T =
     let variables =
         [
             "TMPDIR", temporaryDirectory
@@ -67,6 +66,25 @@ let withEnvironment (temporaryDirectory: string) (work: unit -> 'T) : 'T =
         work ()
     finally
         set before
+
+/// Throws with what the compiler said, when it refuses an argument.
+let create
+    (settings: FsiEvaluationSessionHostConfig)
+    (arguments: string[])
+    (temporaryDirectory: string)
+    (output: TextWriter)
+    (errors: TextWriter)
+    : FsiEvaluationSession =
+    withEnvironment temporaryDirectory (fun () ->
+        try
+            FsiEvaluationSession.Create(settings, arguments, TextReader.Null, output, errors)
+        with _ when errors.ToString().Contains "error FS" ->
+            failwith (errors.ToString().Trim()))
+
+/// Sets the folder in which #load and #r look. The compiler has its own, apart from the process's.
+let lookIn (directory: string) (fsi: FsiEvaluationSession) : unit =
+    fsi.EvalInteractionNonThrowing("#silentCd " + Directives.literalOf directory)
+    |> ignore
 
 /// A disposed F# Interactive leaves handlers on two of the runtime's events, and they hold tens of megabytes.
 let dispose (fsi: FsiEvaluationSession) : unit =

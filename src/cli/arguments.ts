@@ -29,7 +29,10 @@ function withoutColons(args: readonly string[]): string[] {
   const end = args.includes("--") ? args.indexOf("--") : args.length
   return args.map((arg, index) =>
     index < end
-      ? arg.replace(/^-r:/, "--reference:").replace(/^(--(?:reference|lib|load|use|compilertool)):/, "$1=")
+      ? arg
+          .replace(/^--multiemit-$/, "--no-multiemit")
+          .replace(/^-r:/, "--reference:")
+          .replace(/^(--(?:reference|lib|load|use|compilertool)):/, "$1=")
       : arg,
   )
 }

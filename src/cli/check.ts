@@ -1,14 +1,21 @@
 import type { Command } from "commander"
 import { call } from "./client.ts"
-import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
+import {
+  configuredOf,
+  type ConfiguredOptions,
+  placeOf,
+  type PlaceOptions,
+  withConfiguration,
+  withPlace,
+} from "./options.ts"
 import { printDiagnostics, printJson, printLine, summarizeDiagnostics } from "./print.ts"
 
 export function addCheckCommand(program: Command): void {
-  withPlace(program.command("check"))
+  withConfiguration(withPlace(program.command("check")))
     .description("print the errors and warnings of a clean dotnet build")
-    .argument("[files...]", "report only on these files")
-    .action(async (files: string[], options: PlaceOptions) => {
-      const result = await call("check", { ...placeOf(options), files })
+    .argument("[files...]", "report only on these files, which may be scripts")
+    .action(async (files: string[], options: PlaceOptions & ConfiguredOptions) => {
+      const result = await call("check", { ...placeOf(options), ...configuredOf(options), files })
       process.exitCode = result.ok ? 0 : 1
       if (options.json) return printJson(result)
       printDiagnostics(result.diagnostics)

@@ -7,6 +7,7 @@ import { addCheckCommand } from "./check.ts"
 import { addDaemonCommands } from "./daemon.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
 import { addRunCommand } from "./run.ts"
+import { addScriptCommands } from "./scripts.ts"
 import { addSessionCommands } from "./sessions.ts"
 import { addTestCommands } from "./testing.ts"
 
@@ -25,6 +26,7 @@ function createProgram(): Command {
   addTestCommands(program)
   addRunCommand(program)
   addSessionCommands(program)
+  addScriptCommands(program)
   addDaemonCommands(program)
   return program
 }

@@ -13,13 +13,18 @@ export type PlaceOptions = JsonOptions & {
   readonly watch?: boolean
 }
 
-export type SessionOptions = PlaceOptions & {
-  readonly bare?: boolean
-  readonly reference?: string[]
-  readonly lib?: string[]
-  readonly load?: string[]
-  readonly use?: string[]
-}
+export type ConfiguredOptions = { readonly with?: string | undefined }
+
+export type SessionOptions = PlaceOptions &
+  ConfiguredOptions & {
+    readonly compilertool?: string[]
+    readonly multiemit?: boolean
+    readonly bare?: boolean
+    readonly reference?: string[]
+    readonly lib?: string[]
+    readonly load?: string[]
+    readonly use?: string[]
+  }
 
 export function withJson(command: Command): Command {
   return command.option("--json", "print JSON")
@@ -45,18 +50,29 @@ export function placeOf({ sln, proj, dir, framework, watch }: PlaceOptions): Pla
 /** Adds the options by which a command finds its session. */
 export function withSessionPlace(command: Command): Command {
   const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value]
-  return withPlace(command)
+  return withConfiguration(withPlace(command))
     .option("--bare", "a session with no project")
     .option("-r, --reference <file>", "an assembly to reference, also as -r:FILE", repeated)
     .option("--lib <folders>", "where to look for assemblies, separated by commas", repeated)
     .option("--load <file>", "a file to #load at start-up", repeated)
     .option("--use <file>", "a file to evaluate at start-up, as if it were typed", repeated)
+    .option("--compilertool <folder>", "where to find dependency managers other than nuget", repeated)
+    .option("--no-multiemit", "compile all submissions into one dynamic assembly, also as --multiemit-")
 }
 
 export function sessionPlaceOf(options: SessionOptions): SessionPlace {
   const { bare, reference, load, use } = options
   const lib = options.lib?.flatMap((folders) => folders.split(",")).filter(Boolean)
-  return { ...placeOf(options), bare, references: reference, lib, load, use }
+  const compiler = { compilerTools: options.compilertool, multiemit: options.multiemit }
+  return { ...placeOf(options), ...configuredOf(options), ...compiler, bare, references: reference, lib, load, use }
+}
+
+export function withConfiguration(command: Command): Command {
+  return command.option("--with <file>", "the .fs.ini configuration to use in place of a project")
+}
+
+export function configuredOf(options: ConfiguredOptions): Pick<SessionPlace, "with" | "variables"> {
+  return { with: options.with, variables: process.env as Record<string, string> }
 }
 
 export function currentDirectory(): string {

@@ -14,6 +14,7 @@ import { operations } from "../operations/index.ts"
 import type { Services } from "../operations/services.ts"
 import { killAllOwned } from "../processes/spawn.ts"
 import { Apps } from "../reload/apps.ts"
+import { ScriptWorkers } from "../scripts/workers.ts"
 import { Sessions } from "../sessions/sessions.ts"
 import { Testing } from "../testing/testing.ts"
 import { Workspaces } from "../workspace/workspaces.ts"
@@ -60,6 +61,7 @@ export async function startDaemon(): Promise<boolean> {
     testing: new Testing(),
     apps: new Apps(),
     sessions: new Sessions(workspaces),
+    scripts: new ScriptWorkers(),
     daemon: { port, stop },
   }
   const listener = getRequestListener(createApp({ operations, services, token, stopping: stopping.signal }).fetch)

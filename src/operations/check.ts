@@ -1,26 +1,69 @@
 import { resolve } from "node:path"
 import { z } from "zod"
-import { diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { type Diagnostic, diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
+import { checkFiles, isScript } from "../scripts/loose-files.ts"
 import { diagnosticsOf } from "../workspace/file-diagnostics.ts"
-import { defineOperation, place } from "./define.ts"
+import { type Call, defineOperation, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
+import { askerOf, chosenConfiguration, type Configured, configured } from "./script-options.ts"
 
 export const check = defineOperation({
   name: "check",
-  summary: "The diagnostics that a clean dotnet build would give, for the workspace or for some of its files.",
-  input: place.extend({ files: z.array(z.string()).default([]) }),
+  summary:
+    "The diagnostics that a clean dotnet build would give, for the workspace or some of its files. Also checks scripts and .fs.ini configurations.",
+  input: place.extend({ ...configured, files: z.array(z.string()).default([]) }),
   output: z.object({
     ok: z.boolean(),
+    /** 0 when no workspace was checked. */
     generation: z.int(),
     diagnostics: z.array(diagnostic),
     compiledFiles: z.array(z.string()),
   }),
   run: async (input, call) => {
-    const workspace = await call.workspaces.require(input)
-    const generation = await withProgress(workspace, call, () => workspace.current())
     const files = input.files.map((file) => resolve(input.directory, file))
-    const diagnostics = files.length > 0 ? diagnosticsOf(generation, files) : [...generation.diagnostics]
-    const compiledFiles = generation.projects.flatMap((outcome) => outcome.compiledFiles)
-    return { ok: !hasErrors(diagnostics), generation: generation.number, diagnostics, compiledFiles }
+    const hasConfiguration = (file: string): boolean => configurationFor(input, file) !== undefined
+    const isSettled = input.with !== undefined || (files.length > 0 && files.every(hasConfiguration))
+    const workspace = isSettled ? undefined : await call.workspaces.find(input)
+    const generation = workspace && (await withProgress(workspace, call, () => workspace.current()))
+    const isCompiled = (file: string): boolean =>
+      generation?.projects.some(({ project }) => project.sourceFiles.includes(file)) ?? false
+    const isLoose = (file: string): boolean =>
+      !generation || (!isCompiled(file) && (isScript(file) || hasConfiguration(file)))
+    const [loose, owned] = [files.filter(isLoose), files.filter((file) => !isLoose(file))]
+    const diagnostics = [
+      ...(generation && files.length === 0 ? generation.diagnostics : []),
+      ...(generation && owned.length > 0 ? diagnosticsOf(generation, owned) : []),
+      ...(!generation || loose.length > 0 ? await checkLoose(loose, input, call) : []),
+    ]
+    const compiledFiles = generation?.projects.flatMap((outcome) => outcome.compiledFiles) ?? []
+    return { ok: !hasErrors(diagnostics), generation: generation?.number ?? 0, diagnostics, compiledFiles }
   },
 })
+
+/** Checks files that are in no project, or with no files, the sources of the configuration. */
+async function checkLoose(files: readonly string[], where: Configured, call: Call): Promise<Diagnostic[]> {
+  const asker = askerOf(where, call)
+  const groups = new Map<string | undefined, string[]>()
+  if (files.length === 0) groups.set(chosenConfiguration(where) ?? configurationIn(where.directory), [])
+  for (const file of files) {
+    const configuration = chosenConfiguration(where, file)
+    groups.set(configuration, [...(groups.get(configuration) ?? []), file])
+  }
+  const diagnostics: Diagnostic[] = []
+  for (const [file, members] of groups) {
+    // Only a script can be checked with neither a project nor a configuration.
+    if (!file && (members.length === 0 || !members.every(isScript))) await call.workspaces.require(where)
+    diagnostics.push(
+      ...(await checkFiles(members, file ? readConfiguration(file, "etc", asker.variables) : undefined, asker)),
+    )
+  }
+  return diagnostics
+}
+
+/** The configuration that comes before a project: any for a script, and for another file one that lists it. */
+function configurationFor(where: Configured, file: string): string | undefined {
+  const found = chosenConfiguration(where, file)
+  if (!found || isScript(file)) return found
+  return readConfiguration(found, "etc", where.variables ?? process.env).sources.includes(file) ? found : undefined
+}

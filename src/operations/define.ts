@@ -9,6 +9,8 @@ export type Update =
   | { readonly type: "progress"; readonly message: string }
   | { readonly type: "output"; readonly stream: "stdout" | "stderr"; readonly text: string }
   | { readonly type: "launch"; readonly app: string; readonly launch: Launch }
+  /** `relays`: by descriptor, the socket over which each of the caller's streams must be relayed. */
+  | { readonly type: "script"; readonly pid: number; readonly relays: readonly (string | null)[] }
   | { readonly type: "event"; readonly event: DaemonEvent }
 
 export type Call = Services & {

@@ -3,6 +3,7 @@ import { appOperations } from "./apps.ts"
 import { check } from "./check.ts"
 import { daemonOperations } from "./daemon.ts"
 import { discover } from "./discovery.ts"
+import { scriptOperations } from "./scripts.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
 
@@ -13,6 +14,7 @@ export const operations = [
   discover,
   ...appOperations,
   ...sessionOperations,
+  ...scriptOperations,
   ...daemonOperations,
 ] as const
 

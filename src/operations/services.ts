@@ -1,4 +1,5 @@
 import type { Apps } from "../reload/apps.ts"
+import type { ScriptWorkers } from "../scripts/workers.ts"
 import type { Sessions } from "../sessions/sessions.ts"
 import type { Testing } from "../testing/testing.ts"
 import type { Workspaces } from "../workspace/workspaces.ts"
@@ -16,5 +17,6 @@ export type Services = {
   readonly testing: Testing
   readonly apps: Apps
   readonly sessions: Sessions
+  readonly scripts: ScriptWorkers
   readonly daemon: Daemon
 }

@@ -1,10 +1,12 @@
 import { statSync } from "node:fs"
-import { resolve } from "node:path"
+import { dirname, resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
+import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
 import type { Session } from "../sessions/session.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
 import { type Call, place } from "./define.ts"
+import { blameOptions, chosenConfiguration, configured, namesProject } from "./script-options.ts"
 
 const paths = z.array(z.string()).max(1000).optional()
 
@@ -15,25 +17,38 @@ export const sessionPlace = place.extend({
   lib: paths.describe("Folders in which to look for assemblies and #load files."),
   load: paths.describe("Files to #load at start-up."),
   use: paths.describe("Files to evaluate at start-up, as if they were typed."),
+  compilerTools: paths.describe("Folders with dependency managers other than nuget."),
+  multiemit: z.boolean().optional().describe("False compiles all submissions into one dynamic assembly."),
+  ...configured,
 })
 
 export type SessionPlace = z.output<typeof sessionPlace>
 
-export async function specOf(where: SessionPlace, { workspaces }: Call): Promise<SessionSpec> {
-  if (where.bare && (where.sln ?? where.proj ?? where.dir) !== undefined)
+/** The configuration beside a `script` comes before a project that was not named. */
+export async function specOf(where: SessionPlace, { workspaces }: Call, script?: string): Promise<SessionSpec> {
+  if (where.bare && namesProject(where))
     throw new FsliveError("usage", "--bare loads no project, so it cannot be used with --sln, --proj or --dir.")
-  const target = where.bare ? undefined : (await workspaces.find(where))?.target
+  let file = chosenConfiguration(where, script)
+  const target = where.bare || file ? undefined : (await workspaces.find(where))?.target
+  if (!where.bare && !target && !script) file ??= configurationIn(where.directory)
+  const configuration = file === undefined ? undefined : readConfiguration(file, "fsi", where.variables ?? process.env)
   const existing = (flag: string, given: readonly string[] = [], folders = [where.directory]): string[] =>
     given.map((path) => locate(flag, path, folders))
   const lib = existing("--lib", where.lib)
   const references = existing("-r", where.references, [where.directory, ...lib])
   return {
     target: target ? { path: target.path, framework: target.framework ?? null } : null,
-    directory: target?.directory ?? where.directory,
-    arguments: [...lib.map((folder) => `--lib:${folder}`), ...references.map((file) => `-r:${file}`)],
-    load: existing("--load", where.load),
-    use: existing("--use", where.use),
-    configuration: null,
+    directory: target?.directory ?? (file ? dirname(file) : where.directory),
+    arguments: [
+      ...(configuration?.arguments ?? []),
+      ...lib.map((folder) => `--lib:${folder}`),
+      ...references.map((path) => `-r:${path}`),
+      ...existing("--compilertool", where.compilerTools).map((folder) => `--compilertool:${folder}`),
+      ...(where.multiemit === false ? ["--multiemit-"] : []),
+    ],
+    load: [...(configuration?.sources ?? []), ...existing("--load", where.load)],
+    use: [...(configuration?.use ?? []), ...existing("--use", where.use)],
+    configuration: file ?? null,
   }
 }
 
@@ -46,14 +61,14 @@ export async function withSession<T>(
   const session = call.sessions.of(await specOf(where, call))
   const unsubscribe = session.progress.on((message) => call.send({ type: "progress", message }))
   try {
-    return await work(session)
+    return await work(session).catch((error: unknown) => blameOptions(session.spec, where, error))
   } finally {
     unsubscribe()
   }
 }
 
 function locate(flag: string, path: string, folders: readonly string[]): string {
-  const kind = flag === "--lib" ? "folder" : "file"
+  const kind = ["--lib", "--compilertool"].includes(flag) ? "folder" : "file"
   const candidates = Array.from(new Set(folders.map((folder) => resolve(folder, path))))
   const found = candidates.find((candidate) => kindOf(candidate) === kind)
   if (found) return found

@@ -1,8 +1,4 @@
-import { randomBytes } from "node:crypto"
-import { mkdtemp, rm } from "node:fs/promises"
-import { createServer, type Socket } from "node:net"
-import { tmpdir } from "node:os"
-import { join } from "node:path"
+import type { Socket } from "node:net"
 import {
   CancellationTokenSource,
   createMessageConnection,
@@ -12,6 +8,7 @@ import {
 import type { z } from "zod"
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { type Protocol, versionOf } from "../protocol/define.ts"
+import { listenPrivately } from "./private-socket.ts"
 
 /** The calls of a protocol. */
 export type Calls<P extends Protocol> = {
@@ -45,22 +42,8 @@ const requestCancelled = -32800
 const handlerThrew = -32603
 
 export async function openDoor<P extends Protocol>(protocol: P): Promise<Door<P>> {
-  // A socket's path is limited to about 100 bytes, which the daemon's home may exceed.
-  const folder = process.platform === "win32" ? undefined : await mkdtemp(join(shortTemporaryFolder(), "fslive-"))
-  const address = folder ? join(folder, "channel") : `fslive-${randomBytes(16).toString("hex")}`
-  const server = createServer()
-  const visitor = new Promise<Socket>((resolve) => server.once("connection", resolve))
-  await new Promise<void>((resolve, reject) =>
-    server.once("error", reject).listen(folder ? address : `\\\\.\\pipe\\${address}`, resolve),
-  )
-  return {
-    address,
-    channel: visitor.then((socket) => greet(protocol, socket)),
-    close: async () => {
-      server.close()
-      if (folder) await rm(folder, { recursive: true, force: true })
-    },
-  }
+  const { address, visitor, close } = await listenPrivately()
+  return { address, channel: visitor.then((socket) => greet(protocol, socket)), close }
 }
 
 async function greet<P extends Protocol>(protocol: P, socket: Socket): Promise<Channel<P>> {
@@ -101,8 +84,4 @@ async function greet<P extends Protocol>(protocol: P, socket: Socket): Promise<C
       }
     },
   }
-}
-
-function shortTemporaryFolder(): string {
-  return Buffer.byteLength(tmpdir()) < 70 ? tmpdir() : "/tmp"
 }

@@ -7,6 +7,9 @@ export type Launch = {
   readonly cwd?: string
   /** Added to the daemon's own environment. */
   readonly env?: Readonly<Record<string, string | undefined>>
+  readonly hasStdin?: boolean
+  /** What it leaves running when it ends by itself is the user's, and stays. */
+  readonly sparesDescendants?: boolean
 }
 
 export type Exit = { readonly code: number | null; readonly signal: string | null }
@@ -23,12 +26,12 @@ const isWindows = process.platform === "win32"
 const alive = new Set<Spawned>()
 
 /** Starts a process that cannot outlive this one. Every child of the daemon starts here. */
-export function spawnOwned({ command, args, cwd, env }: Launch): Spawned {
+export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendants }: Launch): Spawned {
   // Its own process group lets one signal reach its descendants. On Windows, Node's job object ends it with us.
   const child = spawn(command, args, {
     cwd,
     env: { ...process.env, ...env },
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: [hasStdin ? "pipe" : "ignore", "pipe", "pipe"],
     detached: !isWindows,
     windowsHide: true,
   })
@@ -47,7 +50,7 @@ export function spawnOwned({ command, args, cwd, env }: Launch): Spawned {
   }
 
   function forget(): void {
-    if (!isWindows) killTree(child)
+    if (!isWindows && !sparesDescendants) killTree(child)
     alive.delete(spawned)
     tellReaper()
   }

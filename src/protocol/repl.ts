@@ -1,6 +1,7 @@
 import { z } from "zod"
 import { diagnostic } from "../base/diagnostic.ts"
 import { defineProtocol } from "./define.ts"
+import { scriptRequests } from "./scripts.ts"
 
 /** Where a piece starts in the submitted text. Both count from 0. */
 const piece = z.object({ code: z.string(), line: z.int(), column: z.int() }).meta({ title: "Piece" })
@@ -36,6 +37,9 @@ const survivor = z
 const part = z
   .object({ kind: z.enum(["let", "computing", "other"]), names: z.array(z.string()), piece })
   .meta({ title: "Part" })
+
+/** One overload of a name. */
+export const tooltipItem = z.object({ signature: z.string(), summary: z.string() }).meta({ title: "TooltipItem" })
 
 const outcome = z.object({
   state: z.enum(["succeeded", "failed", "cancelled"]),
@@ -93,6 +97,18 @@ export const replProtocol = defineProtocol({
     /** Which of the session's names a piece would use, and whether it needs nothing else that can change. */
     uses: { params: z.object({ piece }), result: z.object({ names: z.array(z.string()), isSettled: z.boolean() }) },
     complete: { params: z.object({ name: z.string() }), result: z.object({ names: z.array(z.string()) }) },
+    /** The first statement of a script's piece that can be evaluated by itself. The caller is in `directory`. */
+    nextStatement: {
+      params: z.object({ piece, directory: z.string(), followsSuccess: z.boolean() }),
+      result: z.object({ statement: piece, rest: piece.nullable() }),
+    },
+    /** The JSON form of `it`, if it has one. */
+    json: { params: z.object({}), result: z.object({ json: z.string().nullable() }) },
+    tooltip: {
+      params: z.object({ text: z.string(), line: z.int(), column: z.int() }),
+      result: z.object({ items: z.array(tooltipItem) }),
+    },
+    ...scriptRequests,
   },
-  notifications: {},
+  notifications: { progress: z.object({ message: z.string() }) },
 })

@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises"
 import { basename, dirname } from "node:path"
+import { directive } from "../base/directive.ts"
 import { decodeText } from "../base/encoding.ts"
 import { messageOf } from "../base/errors.ts"
 import type { Journal } from "./journal.ts"
@@ -36,8 +37,7 @@ export async function startUp(warm: Warm, journal: Journal, spec: SessionSpec, s
   }
   if (spec.load.length > 0) {
     // In one directive, a signature file meets its implementation.
-    const literals = spec.load.map((file) => `@"${file.replaceAll('"', '""')}"`)
-    await run(spec.load, { code: `#load ${literals.join(" ")}`, directory: spec.directory })
+    await run(spec.load, { code: directive("load", spec.load), directory: spec.directory })
   }
   for (const file of spec.use) {
     const code = await readFile(file)
