@@ -17,24 +17,24 @@ type Sign = {
   readonly name: RegExp
 }
 
-/** `kinds` name a kind of test. `nouns` may as well name what is tested, so in a name they count only in `phrases`. */
-function sign(category: Category, kinds: string, nouns: string, phrases: string): Sign {
-  const tests = "( tests?| testing| specs?| suite)"
+/** A name must be one of `kinds` alone, or hold it before "tests". `vague` may be what is tested, so it needs "tests". */
+function sign(category: Category, kinds: string, vague = kinds): Sign {
+  const tests = "(tests?|testing|specs?|suite)"
   return {
     category,
-    label: new RegExp(`^(${kinds}|${nouns})( fact| theory)?${tests}?( attribute)?$`),
-    name: new RegExp(`(^| )(${kinds})(${tests}|$)|^(${phrases})${tests}?$`),
+    label: new RegExp(`^(${kinds}|${vague})( fact| theory| ${tests})?( attribute)?$`),
+    name: new RegExp(`^(${kinds})$|(^| )(${kinds}|${vague}) ${tests}( |$)`),
   }
 }
 
 /** The first that fits wins, so the costliest come first. */
 const signs: readonly Sign[] = [
-  sign("benchmark", "benchmarks?", "performance|perf", "(performance|perf) tests"),
-  sign("browser", "playwright|selenium|e2e|end to end", "browser|ui", "browser tests"),
-  sign("integration", "integration", "functional|acceptance", "acceptance"),
-  sign("architecture", "architecture", "arch", "arch tests"),
-  sign("property", "property based|fs ?check|hedgehog", "property|properties", "property tests"),
-  sign("unit", "unit tests?", "unit", "unit"),
+  sign("benchmark", "benchmarks?", "performance|perf"),
+  sign("browser", "e2e|end to end|playwright|selenium", "browser"),
+  sign("integration", "integration", "acceptance"),
+  sign("architecture", "architecture", "arch"),
+  sign("property", "property based|fs ?check|hedgehog", "property"),
+  sign("unit", "unit"),
 ]
 
 /** Configured rules come first. Then labels decide, then the innermost class or list, and last the project. */
@@ -71,7 +71,7 @@ function groupOf({ group, name }: Labelled): string {
 }
 
 function wordsOf(text: string): string {
-  const spaced = text.replaceAll(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, " ").toLowerCase()
+  const spaced = text.replaceAll(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z])/g, " ").toLowerCase()
   return spaced.replaceAll(/[^\p{L}\d]+/gu, " ").trim()
 }
 

@@ -56,7 +56,8 @@ function anyOf<T>(wanted: readonly T[] | undefined, fits: (one: T) => boolean): 
   return !wanted?.length || wanted.some(fits)
 }
 
-function isAtOrUnder(file: string, wanted: string): boolean {
+/** `wanted` is an absolute path, or a part of one. */
+export function isAtOrUnder(file: string, wanted: string): boolean {
   const spelled = (path: string): string => {
     const whole = `${resolve(sep, path).replace(/^[a-z]:/i, "")}${sep}`
     return process.platform === "linux" ? whole : whole.toLowerCase()

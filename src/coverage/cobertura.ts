@@ -1,0 +1,81 @@
+import { dirname, relative, sep } from "node:path"
+import { append } from "../base/lists.ts"
+import { element, xmlDocument, type XmlElement } from "../base/xml.ts"
+import { ancestorsOf, isUnder } from "../projects/folders.ts"
+import { branchTally, type FileLines, hitsOf, type Line, lineTally, type Tally } from "./lines.ts"
+
+/** A package for each project, and a class for each type in each file. Paths start at `directory`, or above it. */
+export function coberturaOf(files: readonly FileLines[], directory: string): string {
+  const source =
+    ancestorsOf(directory).find((folder) => files.every(({ file }) => isUnder(folder, file))) ?? dirname(directory)
+  const all = files.flatMap(({ lines }) => lines)
+  const [lines, branches] = [lineTally(all), branchTally(all)]
+  const packages = grouped(files, ({ project }) => project).map(([name, own]) =>
+    element("package", { name, ...rates(own.flatMap((file) => file.lines)) }, [
+      element(
+        "classes",
+        {},
+        own.flatMap((file) => classesOf(file, source)),
+      ),
+    ]),
+  )
+  const totals = {
+    "lines-covered": lines.covered,
+    "lines-valid": lines.total,
+    "branches-covered": branches.covered,
+    "branches-valid": branches.total,
+  }
+  return xmlDocument(
+    element("coverage", { ...rates(all), ...totals, version: "1.9", timestamp: Math.floor(Date.now() / 1000) }, [
+      element("sources", {}, [element("source", {}, source.endsWith(sep) ? source : source + sep)]),
+      element("packages", {}, packages),
+    ]),
+  )
+}
+
+function classesOf({ file, lines }: FileLines, source: string): XmlElement[] {
+  const filename = relative(source, file).replaceAll(sep, "/")
+  return grouped(lines, ({ method }) => method.type).map(([type, ofType]) => {
+    const methods = grouped(ofType, ({ method }) => method.name).map(([name, ofMethod]) =>
+      element("method", { name, signature: "", ...rates(ofMethod) }, [linesElement(ofMethod)]),
+    )
+    // Readers know a nested type by its slash.
+    return element("class", { name: type.replaceAll("+", "/"), filename, ...rates(ofType) }, [
+      element("methods", {}, methods),
+      linesElement(ofType),
+    ])
+  })
+}
+
+function linesElement(lines: readonly Line[]): XmlElement {
+  return element(
+    "lines",
+    {},
+    lines.map((line) => {
+      const ways = branchTally([line])
+      const conditions = `${Math.floor((100 * ways.covered) / ways.total)}% (${ways.covered}/${ways.total})`
+      const branch = ways.total > 0
+      return element("line", {
+        number: line.number,
+        hits: hitsOf(line),
+        branch,
+        "condition-coverage": branch ? conditions : undefined,
+      })
+    }),
+  )
+}
+
+function rates(lines: readonly Line[]): Record<string, number> {
+  return { "line-rate": rateOf(lineTally(lines)), "branch-rate": rateOf(branchTally(lines)), complexity: 0 }
+}
+
+/** Rounded down, so that only full coverage gives 1. */
+function rateOf({ covered, total }: Tally): number {
+  return total === 0 ? 1 : Math.floor((10_000 * covered) / total) / 10_000
+}
+
+function grouped<T>(items: readonly T[], keyOf: (item: T) => string): [string, T[]][] {
+  const groups = new Map<string, T[]>()
+  for (const item of items) append(groups, keyOf(item), item)
+  return [...groups]
+}
