@@ -21,6 +21,12 @@ let settings () : FsiEvaluationSessionHostConfig =
     else
         FsiEvaluationSession.GetDefaultConfiguration()
 
+/// A type provider's other half is found from its place in its package, so a copy will not do.
+let private hasDesigner (reference: string) : bool =
+    Path.IsPathRooted reference
+    && (File.Exists(Path.ChangeExtension(reference, "DesignTime.dll"))
+        || Directory.Exists(Path.GetFullPath(Path.Combine(reference, "../../../typeproviders"))))
+
 /// Code is compiled against the very files that the runtime loads, but for the projects, which are patched.
 /// F# Interactive adds the base library itself.
 let arguments (references: string[]) (images: string[]) : string[] =
@@ -41,8 +47,8 @@ let arguments (references: string[]) (images: string[]) : string[] =
         for reference in references do
             match loadable.TryGetValue(Path.GetFileName reference) with
             | true, path when Path.GetDirectoryName path = baseLibrary -> ()
-            | true, path -> $"-r:{path}"
-            | false, _ -> $"-r:{reference}"
+            | true, path when not (hasDesigner reference) -> $"-r:{path}"
+            | _ -> $"-r:{reference}"
     |]
 
 /// F# Interactive makes a temporary folder that only an orderly exit removes, and reads its own location.

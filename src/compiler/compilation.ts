@@ -8,6 +8,8 @@ export type Route = "per-file" | "whole-project" | "dotnet-build"
 export type Job = {
   readonly solution: Solution
   readonly project: Project
+  /** Changes with all but the sources that the compiler reads. */
+  readonly inputsKey: string
   readonly sources: readonly Source[]
   /** One for each project it references. */
   readonly references: readonly Image[]

@@ -79,6 +79,7 @@ export class CompilerHost {
   }
 
   stop(): Promise<void> {
+    this.#alive = false
     return this.#child.stop()
   }
 }

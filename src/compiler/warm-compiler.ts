@@ -8,13 +8,15 @@ import { ChildEnded } from "../processes/child.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import type { Image } from "../projects/project.ts"
 import type { Compilation, Job } from "./compilation.ts"
-import { CompilerHost } from "./host.ts"
+import { CompilerHost, type Source } from "./host.ts"
 
 /** Compiles F# projects in a compiler host, which it starts when needed and replaces when it dies. */
 export class WarmCompiler {
   readonly #progress: Progress
   #current: { readonly sdk: string; readonly host: Promise<CompilerHost> } | undefined
   #stopped = false
+  /** Hashes by path, as the host may have read them. */
+  readonly #samples = new Map<string, string>()
 
   constructor(progress: Progress) {
     this.#progress = progress
@@ -41,6 +43,17 @@ export class WarmCompiler {
     })
   }
 
+  /** A type provider keeps what it has read for as long as its process lives, so an edited sample ends the host. */
+  async noteSamples(samples: readonly Source[]): Promise<void> {
+    if (samples.some(({ path, hash }) => (this.#samples.get(path) ?? hash) !== hash)) {
+      const host = this.#current?.host
+      this.#current = undefined
+      this.#samples.clear()
+      await host?.then((old) => old.stop()).catch(() => {})
+    }
+    for (const { path, hash } of samples) this.#samples.set(path, hash)
+  }
+
   /** Frees the state of all other projects. */
   keepOnly(projects: string[]): void {
     this.#current?.host.then((host) => host.keepOnly(projects)).catch(() => {})
@@ -59,7 +72,7 @@ export class WarmCompiler {
         project: project.id,
         directory: project.directory,
         arguments: argumentsOf(job),
-        inputsKey: project.compileKey,
+        inputsKey: job.inputsKey,
         sources: job.sources,
         output: output.path,
         wholeProjectReason,

@@ -48,6 +48,7 @@ export class LiveWorkspace implements Workspace {
   readonly #layouts: Layouts
   #watcher: Watcher | undefined
   #pass: Pass | undefined
+  #samples: readonly string[] = []
 
   /** `directory` is this workspace's own folder in the cache. */
   constructor(target: Target, directory: string) {
@@ -158,6 +159,10 @@ export class LiveWorkspace implements Workspace {
       this.#warm.keepOnly(solution.projects.map(({ id }) => id))
       this.#follow()
     }
+    const samples = Array.from(snapshot.samples.values()).flat()
+    this.#samples = samples.map(({ path }) => path)
+    if (samples.length > 0) this.#follow()
+    await this.#warm.noteSamples(samples)
     const compiled = await this.#compiler.compile(snapshot, superseded)
     superseded.throwIfAborted()
     const generation: Generation = {
@@ -201,7 +206,7 @@ export class LiveWorkspace implements Workspace {
     if (!solution || !this.#watcher) return
     const own = solution.projects.flatMap(({ sourceFiles, contentFiles }) => [...sourceFiles, ...contentFiles])
     const widened = this.#watcher.follow({
-      files: [...solution.inputFiles, ...own],
+      files: [...solution.inputFiles, ...own, ...this.#samples],
       folders: this.#disk.list(solution.inputFolders).folders,
       isPickedUp: (file) => solution.isPickedUp(file),
     })

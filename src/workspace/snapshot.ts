@@ -1,12 +1,15 @@
 import { hashOf } from "../base/hash.ts"
 import type { Project } from "../projects/project.ts"
 import type { Disk, FileState } from "./disk.ts"
+import { samplesOf } from "./samples.ts"
 import type { Loaded } from "./solution-loader.ts"
 
 /** Everything a generation is made from, read at one moment. */
 export type Snapshot = {
   readonly loaded: Loaded
   readonly files: ReadonlyMap<string, FileState>
+  /** By project, the files that its type providers may read. */
+  readonly samples: ReadonlyMap<string, readonly FileState[]>
   /** Equal only for equal snapshots. */
   readonly key: string
 }
@@ -17,17 +20,27 @@ export function takeSnapshot(loaded: Loaded, disk: Disk): Snapshot {
     for (const path of sourceFiles) files.set(path, disk.file(path, language === "F#"))
   for (const path of loaded.solution.projects.flatMap(({ contentFiles }) => contentFiles))
     if (!files.has(path)) files.set(path, disk.file(path))
-  return { loaded, files, key: hashOf(loaded.key, Array.from(files.values(), ({ hash }) => hash).join()) }
+  const samples = new Map<string, FileState[]>()
+  for (const project of loaded.solution.projects) {
+    const sources = closureOf({ loaded }, project).flatMap((member) => sourcesOf({ files }, member))
+    samples.set(
+      project.id,
+      samplesOf(project, sources).map((path) => files.get(path) ?? disk.file(path)),
+    )
+  }
+  for (const sample of Array.from(samples.values()).flat()) files.set(sample.path, sample)
+  return { loaded, files, samples, key: hashOf(loaded.key, Array.from(files.values(), ({ hash }) => hash).join()) }
 }
 
-export function sourcesOf({ files }: Snapshot, project: Project): FileState[] {
+export function sourcesOf({ files }: Pick<Snapshot, "files">, project: Project): FileState[] {
   return project.sourceFiles.flatMap((path) => files.get(path) ?? [])
 }
 
 export function changedFiles(before: Snapshot | undefined, after: Snapshot): string[] {
   if (!before) return []
   const paths = new Set([...before.files.keys(), ...after.files.keys()])
-  return Array.from(paths).filter((path) => before.files.get(path)?.hash !== after.files.get(path)?.hash)
+  const hashIn = ({ files }: Snapshot, path: string): string => files.get(path)?.hash ?? "absent"
+  return Array.from(paths).filter((path) => hashIn(before, path) !== hashIn(after, path))
 }
 
 /** Changes when MSBuild's Build could put other files beside the project's assembly. */
@@ -45,11 +58,17 @@ export function runKeyOf(snapshot: Snapshot, project: Project): string {
 /** Changes with the project's own sources and options. */
 export function codeKeyOf(snapshot: Snapshot, project: Project): string {
   const sources = sourcesOf(snapshot, project).map(({ path, hash }) => path + hash)
-  return hashOf(project.compileKey, sources.join())
+  return hashOf(inputsKeyOf(snapshot, project), sources.join())
+}
+
+/** Changes with all but the sources that compiling the project reads. */
+export function inputsKeyOf({ samples }: Snapshot, project: Project): string {
+  const present = samples.get(project.id)?.filter(({ hash }) => hash !== "absent") ?? []
+  return project.compileKey + present.map(({ path, hash }) => hashOf(path, hash)).join()
 }
 
 /** The project and all that it references. */
-export function closureOf({ loaded }: Snapshot, project: Project): Project[] {
+export function closureOf({ loaded }: Pick<Snapshot, "loaded">, project: Project): Project[] {
   const ids = new Set([project.id, ...project.references.map((reference) => reference.project)])
   return loaded.solution.projects.filter(({ id }) => ids.has(id))
 }

@@ -6,7 +6,7 @@ import type { Image, Project } from "../projects/project.ts"
 import type { ProjectOutcome } from "./generation.ts"
 import type { Images } from "./images.ts"
 import type { Routes } from "./routes.ts"
-import { codeKeyOf, runKeyOf, type Snapshot, sourcesOf } from "./snapshot.ts"
+import { codeKeyOf, inputsKeyOf, runKeyOf, type Snapshot, sourcesOf } from "./snapshot.ts"
 
 export type CompiledSolution = {
   readonly projects: readonly ProjectOutcome[]
@@ -91,9 +91,10 @@ export class SolutionCompiler {
         this.#compiled.delete(project.id)
         const output = this.#images.reserve(project)
         const sources = sourcesOf(snapshot, project)
+        const inputsKey = inputsKeyOf(snapshot, project)
         const slow = setTimeout(() => this.#progress(`Compiling ${project.name}`), 700)
         const compilation = await this.#routes
-          .compile({ solution, project, sources, references, output, exposePrivateNames, signal })
+          .compile({ solution, project, inputsKey, sources, references, output, exposePrivateNames, signal })
           .finally(() => clearTimeout(slow))
         this.#compiled.set(project.id, (known = { key, compilation, output }))
         fresh.set(project.id, compilation)

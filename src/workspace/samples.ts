@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs"
+import { basename, dirname, isAbsolute, join } from "node:path"
+import type { Project } from "../projects/project.ts"
+import { type FileState, statOf } from "./disk.ts"
+
+/** What a source file says that could lead a type provider to a file. */
+type Mentions = { readonly texts: readonly string[]; readonly declaresProvider: boolean }
+
+const marker = "TypeProviderAssembly"
+const neverProviders = /^(System|Microsoft|FSharp\.Core|netstandard|mscorlib)\./
+const text = String.raw`"""[^]*?"""|@"(?:[^"]|"")*"|"(?:[^"\\]|\\.)*"`
+// The lookahead reads each string in one way only. Otherwise a comparison before many strings would take for ever.
+const staticArguments = String.raw`\w<(?:(?=(${text}))\1|(?!@")[^<>"]){1,500}>`
+const literal = String.raw`\bLiteral\b[^=]{0,200}=\s*.*(?:\n\s*\+.*|(?<=\+\s*)\n.*)*`
+const constants = new RegExp(`${staticArguments}|${literal}`, "g")
+
+const assemblies = new Map<string, boolean>()
+const mentions = new WeakMap<Buffer, Mentions>()
+
+/**
+ * The files, present or not, that a project's type providers may read. A provider tells nobody what it opens, so these
+ * are all that its static arguments and literals could name. `sources` include those of the projects it references.
+ */
+export function samplesOf(project: Project, sources: readonly FileState[]): string[] {
+  if (project.language !== "F#") return []
+  const hasProvider =
+    project.referencedAssemblies.some(isProvider) || sources.some((source) => mentionsIn(source).declaresProvider)
+  if (!hasProvider) return []
+  const named = sources.flatMap((source) => {
+    const starts = [project.directory, dirname(source.path)]
+    return mentionsIn(source).texts.map((name) => ({ name, starts }))
+  })
+  // After __SOURCE_DIRECTORY__, a relative path starts with a slash.
+  const placesOf = (name: string, starts: readonly string[]): string[] => [
+    ...(isAbsolute(name) ? [name] : []),
+    ...starts.map((start) => join(start, name)),
+  ]
+  const folders = named.flatMap(({ name, starts }) => placesOf(name, starts)).filter(isFolder)
+  const files = named
+    .filter(({ name }) => /\.\w{1,10}$/.test(name))
+    .flatMap(({ name, starts }) => placesOf(name, [...starts, ...folders]))
+  return Array.from(new Set(files.filter((path) => !isFolder(path))))
+}
+
+function mentionsIn({ content }: FileState): Mentions {
+  if (!content) return { texts: [], declaresProvider: false }
+  const known = mentions.get(content)
+  if (known) return known
+  let texts: string[] | undefined
+  const found = {
+    declaresProvider: content.includes(marker),
+    get texts(): string[] {
+      return (texts ??= textsIn(content))
+    },
+  }
+  mentions.set(content, found)
+  return found
+}
+
+function textsIn(content: Buffer): string[] {
+  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[content.toString("hex", 0, 2)] ?? "utf-8"
+  return Array.from(new TextDecoder(encoding).decode(content).matchAll(constants))
+    .flatMap(([constant]) => constant.match(new RegExp(text, "g")) ?? [])
+    .map((quoted) => quoted.replace(/^@?"+|"+$/g, "").replace(/\\+/g, "/"))
+    .filter((name) => /^[^\n\0"<>|{]{1,260}$/.test(name) && !name.includes("://"))
+}
+
+function isProvider(assembly: string): boolean {
+  if (neverProviders.test(basename(assembly))) return false
+  if (!assemblies.has(assembly))
+    assemblies.set(assembly, statOf(assembly)?.isFile() === true && readFileSync(assembly).includes(marker))
+  return assemblies.get(assembly) ?? false
+}
+
+function isFolder(path: string): boolean {
+  return statOf(path)?.isDirectory() ?? false
+}
