@@ -81,8 +81,10 @@ let partsOf (checker: FSharpChecker) (defines: string list) (piece: Piece) : Par
     let declarations, offsetOf = syntax.Declarations, syntax.OffsetOf
     let source = text.ToCharArray()
 
+    let statements = declarations |> List.collect leavesOf |> List.filter isStatement
+
     // A module's statements become `()`, which keeps every position and leaves no module empty.
-    for statement in declarations |> List.collect leavesOf |> List.filter isStatement do
+    for statement in statements do
         let first, last = offsetOf statement.Range.Start, offsetOf statement.Range.End
 
         if last - first >= 2 && source[first + 1] <> '\n' then
@@ -92,22 +94,29 @@ let partsOf (checker: FSharpChecker) (defines: string list) (piece: Piece) : Par
 
             "()".CopyTo(0, source, first, 2)
 
+    let partOf (code: string) (declaration: SynModuleDecl) (kind: string, names: string list) =
+        let range = declaration.Range
+
+        {
+            Kind = kind
+            Names = Array.ofList names
+            Piece =
+                {
+                    Code = code[offsetOf range.Start .. offsetOf range.End - 1]
+                    Line = range.StartLine - 1
+                    Column = range.StartColumn
+                }
+        }
+
+    let withoutStatements = String source
+
     [|
         for declaration in declarations do
-            match describe declaration with
-            | None -> ()
-            | Some(kind, names) ->
-                let range = declaration.Range
-                let first = offsetOf range.Start
+            yield!
+                describe declaration
+                |> Option.map (partOf withoutStatements declaration)
+                |> Option.toList
 
-                {
-                    Kind = kind
-                    Names = Array.ofList names
-                    Piece =
-                        {
-                            Code = String(source, first, offsetOf range.End - first)
-                            Line = range.StartLine - 1
-                            Column = range.StartColumn
-                        }
-                }
+        for statement in statements do
+            partOf text statement ("statement", [])
     |]

@@ -36,6 +36,11 @@ let serve () : unit =
         | Some(session, endMark) -> lock session (fun () -> work session endMark)
         | None -> invalidOp "The session has not been started."
 
+    let questions = obj ()
+
+    let whileEvaluating (question: Session -> 'T) : 'T =
+        lock questions (fun () -> question (fst started.Value.Value))
+
     channel.Handle(
         Protocol.Start,
         fun start _ ->
@@ -70,13 +75,27 @@ let serve () : unit =
     channel.Handle(
         Protocol.Complete,
         fun request _ ->
-            withSession (fun session _ ->
+            whileEvaluating (fun session ->
                 {
                     Names = session.Complete request.Name
                 })
     )
 
-    channel.Handle(Protocol.Retype, fun request _ -> withSession (fun session _ -> session.Retype request))
+    channel.Handle(
+        Protocol.Check,
+        fun request _ -> whileEvaluating (fun session -> Questions.check session.Interactive request)
+    )
+
+    channel.Handle(
+        Protocol.Completions,
+        fun request _ -> whileEvaluating (fun session -> Questions.completions session.Interactive request)
+    )
+
+    channel.Handle(
+        Protocol.Retype,
+        fun request _ -> withSession (fun session _ -> lock questions (fun () -> session.Retype request))
+    )
+
     channel.Handle(Protocol.Outline, fun request _ -> withSession (fun session _ -> session.Outline request.Piece))
     channel.Handle(Protocol.Uses, fun request _ -> withSession (fun session _ -> session.Uses request.Piece))
 

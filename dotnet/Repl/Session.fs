@@ -91,6 +91,7 @@ type Session(start: StartParams, progress: string -> unit) =
     member _.Defines: string list = defines
 
     member _.Evaluate(piece: Piece, file: string, printsValues: bool, token: CancellationToken) : EvaluateResult =
+        let clock = Diagnostics.Stopwatch.StartNew()
         enter file
         echo.GetStringBuilder().Clear() |> ignore
         printer.TakeValues() |> ignore
@@ -126,6 +127,7 @@ type Session(start: StartParams, progress: string -> unit) =
                     holdings.Hold(fsi.GetBoundValues())
                 else
                     [||]
+            Milliseconds = clock.Elapsed.TotalMilliseconds
         }
 
     /// F# Interactive cannot read an assembly a second time, so another takes its place.
@@ -156,5 +158,8 @@ type Session(start: StartParams, progress: string -> unit) =
 
     member _.Complete(name: string) : string[] =
         fsi.GetCompletions name |> Seq.distinct |> Seq.toArray
+
+    /// For `Questions`, which need not wait for the other members.
+    member _.Interactive: FsiEvaluationSession = fsi
 
     member _.Declarations(assemblies: string[]) : Declaration[] = Symbols.declarationsOf fsi assemblies

@@ -1,4 +1,9 @@
-/** A line such as `#load "a.fs" "b.fs"`, whatever characters the values have. */
-export function directive(name: string, values: readonly string[]): string {
-  return [`#${name}`, ...values.map((value) => `@"${value.replaceAll('"', '""')}"`)].join(" ")
+/** Such as `#load @"a.fs" @"b.fs"`. */
+export function directive(name: string, paths: readonly string[]): string {
+  return `#${name} ${paths.map(verbatim).join(" ")}`
+}
+
+/** As a string literal of F#. */
+export function verbatim(text: string): string {
+  return `@"${text.replaceAll('"', '""')}"`
 }

@@ -3,6 +3,7 @@ import { connect, type Socket } from "node:net"
 import { join } from "node:path"
 import { type ErrorCode, FsliveError } from "./errors.ts"
 import { homeDirectory } from "./paths.ts"
+import type { Settings } from "./settings.ts"
 
 /** What a daemon publishes in its home. The claim with the highest number is the only one that counts. */
 export type Claim = {
@@ -12,8 +13,7 @@ export type Claim = {
   readonly version: string
   readonly build: string
   readonly packageDirectory: string
-  /** The port that it was asked to use. */
-  readonly port: number | undefined
+  readonly settings: Settings
 }
 
 /** What a daemon tells the command that started it. */
@@ -21,11 +21,10 @@ export type StartReport =
   | { readonly type: "ready" | "already-running" }
   | { readonly type: "failed"; readonly code: ErrorCode; readonly message: string }
 
-export const defaultPort = 37749
-
 export const tokenFile = (home: string = homeDirectory()): string => join(home, "token")
 export const logFile = (home: string = homeDirectory()): string => join(home, "daemon.log")
 export const claimsFolder = (home: string = homeDirectory()): string => join(home, "daemon")
+export const watchdogFile = (home: string = homeDirectory()): string => join(claimsFolder(home), "watchdog")
 export const claimFile = (number: number, home?: string): string => join(claimsFolder(home), `${number}.json`)
 
 /** Zero when there is no claim. */
@@ -49,6 +48,15 @@ export function readClaim(number: number, home?: string): Claim | undefined {
   }
 }
 
+/** The process that is to restart the daemon, if any is. */
+export function watchdogPid(): number | undefined {
+  try {
+    return Number(readFileSync(watchdogFile(), "utf8")) || undefined
+  } catch {
+    return undefined
+  }
+}
+
 /** Undefined when the claim's daemon has ended. */
 export function connectTo({ socket: path }: Claim): Promise<Socket | undefined> {
   return new Promise((resolve, reject) => {
@@ -58,17 +66,6 @@ export function connectTo({ socket: path }: Claim): Promise<Socket | undefined> 
       else reject(new FsliveError("unavailable", `Cannot reach the daemon: ${message}`))
     })
   })
-}
-
-/** The port of FSLIVE_PORT, which --mcp-port sets. */
-export function requestedPort(): number | undefined {
-  const text = process.env.FSLIVE_PORT
-  return text ? parsePort(text, "FSLIVE_PORT") : undefined
-}
-
-export function parsePort(text: string, setting: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text)
-  throw new FsliveError("usage", `${setting} is "${text}". Give a port from 1 to 65535, or 0 for any free one.`)
 }
 
 export function unusableHome(cause: Error): FsliveError {

@@ -1,6 +1,6 @@
 import type { Command } from "commander"
 
-const defaultCommand = "watch"
+const sessionFlag = /^(-r|--(bare|reference|lib|load|use|with|compilertool))(=|$)/
 const flagsOfNoCommand = ["-h", "--help", "-V", "--version"]
 
 /** Puts the command's name first, so that options may come before it, and supplies the default when there is none. */
@@ -15,13 +15,18 @@ export function commandFirst(program: Command, given: readonly string[]): string
     if (flagsOfNoCommand.includes(flag)) return [flag]
     start += takesValue(flag) ? 2 : 1
   }
-  if (start >= args.length) return [defaultCommand, ...args]
+  if (start >= args.length) return [...defaultCommand(args), ...args]
   const command = program.commands.find((candidate) => candidate.name() === args[start])
   const end = start + (command?.commands.some((candidate) => candidate.name() === args[start + 1]) ? 2 : 1)
   const ordered = [...args.slice(start, end), ...args.slice(0, start), ...args.slice(end)]
   // Code such as "-1 + 2" starts like an option, but no option starts like that.
   const code = ordered.findIndex((arg, index) => /^-[\d( ]/.test(arg) && !takesValue(ordered[index - 1] ?? ""))
   return code < 0 || ordered.includes("--") ? ordered : [...ordered.toSpliced(code, 1), "--", ordered[code] ?? ""]
+}
+
+function defaultCommand(args: readonly string[]): string[] {
+  if (args.includes("--prune")) return ["session", "prune"]
+  return args.some((arg) => sessionFlag.test(arg)) ? ["connect", "--switch"] : ["watch"]
 }
 
 /** F# Interactive's options take their values after a colon. */

@@ -1,5 +1,5 @@
 import { FsliveError } from "../base/errors.ts"
-import { requestedPort } from "../base/home.ts"
+import { readSettings, unmetSettings } from "../base/settings.ts"
 import type { InputOf, OperationName, OutputOf } from "../operations/index.ts"
 import { type CallOptions, type Connection, connectToDaemon, isThisBuild, NotAccepted, send } from "./connection.ts"
 import { printProgress } from "./print.ts"
@@ -7,6 +7,8 @@ import { printProgress } from "./print.ts"
 export type { CallOptions }
 
 const attempts = 6
+
+let hasComparedSettings = false
 
 /** Runs an operation in the daemon, which is started or replaced if need be. Without `onUpdate`, progress is printed. */
 export async function call<Name extends OperationName>(
@@ -44,11 +46,12 @@ export async function callRunning<Name extends OperationName>(
 
 /** Undefined when a daemon had to be stopped or started first. */
 async function usableConnection(refusedBy: string | undefined): Promise<Connection | undefined> {
-  const port = requestedPort()
+  const settings = readSettings()
   const connection = await connectToDaemon()
   if (connection && isThisBuild(connection.claim) && connection.claim.socket !== refusedBy) {
-    if (port && port !== connection.claim.port)
-      printProgress(`The running daemon was not started on port ${port}. Run fslive stop to apply it.`)
+    for (const unmet of hasComparedSettings ? [] : unmetSettings(settings, connection.claim.settings))
+      printProgress(`The running daemon was not started ${unmet}. Run fslive stop to apply it.`)
+    hasComparedSettings = true
     return connection
   }
   const { refuseIfUpdated, startInBackground, stopDaemon } = await import("./lifecycle.ts")

@@ -1,12 +1,14 @@
 import { spawn } from "node:child_process"
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync } from "node:fs"
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, rmSync } from "node:fs"
+import type { Socket } from "node:net"
 import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { pathToFileURL } from "node:url"
 import { thisBuild } from "../base/build.ts"
 import { FsliveError } from "../base/errors.ts"
-import { connectTo, logFile, type StartReport, unusableHome } from "../base/home.ts"
+import { connectTo, logFile, type StartReport, unusableHome, watchdogFile, watchdogPid } from "../base/home.ts"
 import { homeDirectory, packageDirectory } from "../base/paths.ts"
+import { exposureWarnings, readSettings } from "../base/settings.ts"
 import { type Connection, connectToDaemon, isThisBuild, send } from "./connection.ts"
 import { printProgress } from "./print.ts"
 
@@ -25,9 +27,15 @@ export function refuseIfUpdated(): void {
 
 /** Returns once the home has a daemon: this one, or one that won the race. */
 export async function startInBackground(): Promise<void> {
-  const log = openLog()
   // A small young generation keeps the resident size down; the daemon allocates little.
-  const daemon = spawn(process.execPath, ["--max-semi-space-size=4", daemonBundle(), "--background"], {
+  await startDetached(["--max-semi-space-size=4", daemonBundle(), "--background"])
+  exposureWarnings(readSettings().host).forEach(printProgress)
+}
+
+/** Waits for the process to report. */
+export async function startDetached(args: readonly string[]): Promise<void> {
+  const log = openLog()
+  const daemon = spawn(process.execPath, args, {
     detached: true,
     windowsHide: true,
     stdio: ["ignore", log, log, "ipc"],
@@ -47,7 +55,7 @@ export async function startInBackground(): Promise<void> {
   if (report.type === "failed") throw new FsliveError(report.code, report.message)
 }
 
-/** Makes this process the daemon. */
+/** Makes this process the daemon, and returns once it serves. */
 export async function runInForeground(): Promise<void> {
   const taken = new FsliveError("usage", `A daemon is already running for ${homeDirectory()}. Run fslive stop first.`)
   const running = await connectToDaemon()
@@ -59,13 +67,13 @@ export async function runInForeground(): Promise<void> {
   const report = await runDaemon({ foreground: true })
   if (report.type === "failed") throw new FsliveError(report.code, report.message)
   if (report.type === "already-running") throw taken
-  await new Promise(() => {})
 }
 
 /** Returns once the daemon has ended, whatever its version. */
 export async function stopDaemon({ claim, socket }: Connection): Promise<void> {
-  // The kernel closes this idle connection when the daemon exits. While it is open, the pid is the daemon's.
-  const ended = new Promise((resolve) => (socket.destroyed ? resolve(null) : socket.once("close", resolve).resume()))
+  const watchdog = dismissWatchdog()
+  // While the connection is open, the pid is the daemon's.
+  const ended = closing(socket)
   const signal = (name: NodeJS.Signals): void => void (socket.destroyed || signalProcess(claim.pid, name))
   const tooSlow = setTimeout(() => {
     printProgress(`The daemon (pid ${claim.pid}) does not respond. Killing it.`)
@@ -75,7 +83,20 @@ export async function stopDaemon({ claim, socket }: Connection): Promise<void> {
   if (second) await send({ claim, socket: second }, "stop", {}, {}).catch(() => signal("SIGTERM"))
   await ended
   clearTimeout(tooSlow)
-  for (let waited = 0; waited < 1000 && isRunning(claim.pid); waited += 5) await delay(5)
+  const pids = [claim.pid, ...(watchdog && watchdog !== process.pid ? [watchdog] : [])]
+  for (let waited = 0; waited < 1000 && pids.some(isRunning); waited += 5) await delay(5)
+}
+
+/** Sees to it that no daemon is restarted. Returns the pid of the watchdog, which then ends with the daemon. */
+export function dismissWatchdog(): number | undefined {
+  const pid = watchdogPid()
+  if (pid) rmSync(watchdogFile(), { force: true })
+  return pid
+}
+
+/** The kernel closes an idle connection when the daemon exits. */
+export function closing(socket: Socket): Promise<unknown> {
+  return new Promise((resolve) => (socket.destroyed ? resolve(null) : socket.once("close", resolve).resume()))
 }
 
 function openLog(): number {
@@ -95,7 +116,7 @@ function signalProcess(pid: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     // In a container with no init, an ended daemon stays a zombie, which still takes signals.
     return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"))

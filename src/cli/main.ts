@@ -1,10 +1,10 @@
 import { Command, CommanderError } from "commander"
 import { thisBuild } from "../base/build.ts"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
-import { defaultPort, parsePort } from "../base/home.ts"
 import { commandFirst } from "./arguments.ts"
 import { addCheckCommand } from "./check.ts"
 import { addDaemonCommands } from "./daemon.ts"
+import { addDaemonFlags } from "./daemon-flags.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
 import { addRunCommand } from "./run.ts"
 import { addScriptCommands } from "./scripts.ts"
@@ -18,10 +18,9 @@ function createProgram(): Command {
   const program = new Command("fslive")
     .description("Save an F# file, and get errors, test verdicts and a REPL at once. With no command, runs watch.")
     .version(thisBuild.version)
-    .option("--mcp-port <port>", `the HTTP port of a daemon that this command starts (default: ${defaultPort})`)
-    .on("option:mcp-port", (port: string) => (process.env.FSLIVE_PORT = String(parsePort(port, "--mcp-port"))))
     .exitOverride()
     .configureOutput({ outputError: () => {} })
+  addDaemonFlags(program)
   addCheckCommand(program)
   addTestCommands(program)
   addRunCommand(program)

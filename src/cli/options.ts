@@ -1,4 +1,4 @@
-import type { Command } from "commander"
+import { type Command, Option } from "commander"
 import { FsliveError } from "../base/errors.ts"
 import type { Place } from "../operations/define.ts"
 import type { SessionPlace } from "../operations/session-place.ts"
@@ -19,6 +19,7 @@ export type SessionOptions = PlaceOptions &
   ConfiguredOptions & {
     readonly compilertool?: string[]
     readonly multiemit?: boolean
+    readonly session?: string | undefined
     readonly bare?: boolean
     readonly reference?: string[]
     readonly lib?: string[]
@@ -51,6 +52,7 @@ export function placeOf({ sln, proj, dir, framework, watch }: PlaceOptions): Pla
 export function withSessionPlace(command: Command): Command {
   const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value]
   return withConfiguration(withPlace(command))
+    .addOption(new Option("--session <id>", "a session's number or name").env("FSLIVE_SESSION"))
     .option("--bare", "a session with no project")
     .option("-r, --reference <file>", "an assembly to reference, also as -r:FILE", repeated)
     .option("--lib <folders>", "where to look for assemblies, separated by commas", repeated)
@@ -61,10 +63,20 @@ export function withSessionPlace(command: Command): Command {
 }
 
 export function sessionPlaceOf(options: SessionOptions): SessionPlace {
-  const { bare, reference, load, use } = options
+  const { session, bare, reference, load, use } = options
   const lib = options.lib?.flatMap((folders) => folders.split(",")).filter(Boolean)
   const compiler = { compilerTools: options.compilertool, multiemit: options.multiemit }
-  return { ...placeOf(options), ...configuredOf(options), ...compiler, bare, references: reference, lib, load, use }
+  return {
+    ...placeOf(options),
+    ...configuredOf(options),
+    ...compiler,
+    session: session || undefined,
+    bare,
+    references: reference,
+    lib,
+    load,
+    use,
+  }
 }
 
 export function withConfiguration(command: Command): Command {
@@ -73,6 +85,16 @@ export function withConfiguration(command: Command): Command {
 
 export function configuredOf(options: ConfiguredOptions): Pick<SessionPlace, "with" | "variables"> {
   return { with: options.with, variables: process.env as Record<string, string> }
+}
+
+/** Whether the options ask for other than the place's ordinary session. */
+export function describesSession({ bare, reference, lib, load, use, ...others }: SessionOptions): boolean {
+  return (bare ?? reference ?? lib ?? load ?? use ?? others.with ?? others.compilertool) !== undefined
+}
+
+export function parseCount(text: string, setting: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text)
+  throw new FsliveError("usage", `${setting} is "${text}". Give a whole number.`)
 }
 
 export function currentDirectory(): string {

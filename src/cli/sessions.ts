@@ -1,9 +1,11 @@
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
 import { call } from "./client.ts"
-import { evaluateAloud, exitCodeOf } from "./evaluate.ts"
-import { sessionPlaceOf, type SessionOptions, withSessionPlace } from "./options.ts"
-import { printJson, printLine, printProgress } from "./print.ts"
+import { conclude, evaluateAloud } from "./evaluate.ts"
+import { parseCount, sessionPlaceOf, type SessionOptions, withSessionPlace } from "./options.ts"
+import { printDiagnostics, printJson, printLine, summarizeDiagnostics } from "./print.ts"
+import { addSessionHistory } from "./session-history.ts"
+import { addSessionManagement, adopt, report } from "./session-management.ts"
 
 export function addSessionCommands(program: Command): void {
   withSessionPlace(program.command("eval"))
@@ -12,25 +14,31 @@ export function addSessionCommands(program: Command): void {
     .action(evaluate)
   withSessionPlace(program.command("connect"))
     .description("open a REPL on the session")
-    .action(async (options: SessionOptions) => {
+    .option("--switch", "also send later commands here to this session")
+    .action(async (options: SessionOptions & { readonly switch?: boolean }) => {
       if (options.json) throw new FsliveError("usage", "connect has no JSON form. Use fslive eval --json - instead.")
+      if (options.switch) await adopt(options)
       const { connect } = await import("./connect.ts")
       process.exitCode = await connect(sessionPlaceOf(options))
     })
   withSessionPlace(program.command("cancel")).description("cancel the running evaluation").action(cancel)
-  withSessionPlace(program.command("session").description("manage the REPL session").command("reset"))
-    .description("clear the session's definitions, and load the project as it is now")
-    .action(reset)
+  const session = program.command("session").description("manage the REPL's sessions and their history")
+  addSessionManagement(session)
+  addSessionHistory(session)
+  withSessionPlace(session.command("check"))
+    .description("check code against the session's definitions, without running it")
+    .argument("<code>", 'the code, or "-" to read it from stdin')
+    .action(check)
+  withSessionPlace(session.command("complete"))
+    .description("list what can be typed at the end of some code")
+    .argument("<code>", 'the code, or "-" to read it from stdin')
+    .option("--cursor <offset>", "another place in the code, counted from 0", (text) => parseCount(text, "--cursor"))
+    .action(complete)
 }
 
 async function evaluate(argument: string, options: SessionOptions): Promise<void> {
-  const code = argument === "-" ? await (await import("./stdin.ts")).readStdin() : argument
-  const place = sessionPlaceOf(options)
-  const answer = await (options.json ? call("eval", { ...place, code }) : evaluateAloud(place, code))
-  process.exitCode = exitCodeOf(answer)
-  answer.notices.forEach(printProgress)
-  if (answer.interruption) printProgress(answer.interruption.message)
-  if (options.json) printJson(answer)
+  const [place, code] = [sessionPlaceOf(options), await codeOf(argument)]
+  conclude(await (options.json ? call("eval", { ...place, code }) : evaluateAloud(place, code)), options)
 }
 
 async function cancel(options: SessionOptions): Promise<void> {
@@ -38,14 +46,24 @@ async function cancel(options: SessionOptions): Promise<void> {
   if (options.json) printJson(answer)
   else if (answer.workerLost)
     printLine(
-      "The evaluation could not be stopped without ending the session's worker. The next evaluation rebuilds the definitions.",
+      "The evaluation could not be stopped without ending the session's worker. A new one rebuilds the definitions.",
     )
   else printLine(answer.cancelled ? "Cancelled." : "Nothing is being evaluated.")
 }
 
-async function reset(options: SessionOptions): Promise<void> {
-  const answer = await call("session-reset", sessionPlaceOf(options))
-  answer.notices.forEach(printProgress)
-  if (options.json) printJson(answer)
-  else printLine("The session is reset.")
+async function check(argument: string, options: SessionOptions): Promise<void> {
+  const answer = await call("session-check", { ...sessionPlaceOf(options), code: await codeOf(argument) })
+  process.exitCode = answer.ok ? 0 : 1
+  if (!options.json) printDiagnostics(answer.diagnostics)
+  report(options, answer, summarizeDiagnostics(answer.diagnostics))
+}
+
+async function complete(argument: string, options: SessionOptions & { readonly cursor?: number }): Promise<void> {
+  const input = { ...sessionPlaceOf(options), code: await codeOf(argument), cursor: options.cursor, limit: 10_000 }
+  const answer = await call("session-complete", input)
+  report(options, answer, answer.items.map(({ name }) => name).join("\n") || undefined)
+}
+
+async function codeOf(argument: string): Promise<string> {
+  return argument === "-" ? (await import("./stdin.ts")).readStdin() : argument
 }

@@ -1,9 +1,11 @@
 import { FsliveError } from "../base/errors.ts"
+import { defaultHost, exposureWarnings } from "../base/settings.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { connectToDaemon, send } from "./connection.ts"
 import type { JsonOptions } from "./options.ts"
 import { printJson, printLine } from "./print.ts"
 import { describeReload } from "./run.ts"
+import { describeSession } from "./session-management.ts"
 
 type Status = OutputOf<"status">
 
@@ -27,6 +29,8 @@ function describeStatus(status: Status): string[] {
   return [
     `fslive ${status.version}, pid ${status.pid}, up ${describeDuration(status.uptimeSeconds)}, ${megabytes} MB`,
     `URL        ${status.url}`,
+    ...exposureWarnings(status.host ?? defaultHost),
+    ...(status.watchdogPid ? [`Watchdog   pid ${status.watchdogPid}`] : []),
     `Token      ${status.tokenFile}`,
     `Log        ${status.logFile}`,
     ...status.workspaces.flatMap(({ path, generation, ok, projects }) => [
@@ -40,10 +44,7 @@ function describeStatus(status: Status): string[] {
       `App        ${project}: pid ${pid}, generation ${generation}`,
       ...(lastReload ? [`  Last save: ${describeReload(lastReload)}`] : []),
     ]),
-    ...status.sessions.map(
-      ({ id, state, pid, projects }) =>
-        `Session    ${id}: ${state}, pid ${pid}, ${projects.join(", ") || "no project"}`,
-    ),
+    ...status.sessions.map((session) => `Session    ${describeSession(session)}`),
   ]
 }
 

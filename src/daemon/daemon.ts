@@ -1,14 +1,15 @@
 import { once, setMaxListeners } from "node:events"
-import { chmodSync, mkdirSync } from "node:fs"
+import { chmodSync, mkdirSync, rmSync } from "node:fs"
 import { createServer, type RequestListener, type Server } from "node:http"
 import type { AddressInfo } from "node:net"
 import { setTimeout as delay } from "node:timers/promises"
 import { getRequestListener } from "@hono/node-server"
 import { thisBuild } from "../base/build.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
-import { type Claim, claimsFolder, defaultPort, requestedPort, unusableHome } from "../base/home.ts"
+import { type Claim, claimsFolder, unusableHome, watchdogFile } from "../base/home.ts"
 import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
+import { defaultPort, exposureWarnings, readSettings, type Settings, urlHostOf } from "../base/settings.ts"
 import { createApp } from "../http/app.ts"
 import { operations } from "../operations/index.ts"
 import type { Services } from "../operations/services.ts"
@@ -26,10 +27,11 @@ const lastAnswersMs = 20
 
 /** Serves until the process exits. Returns false when the home already has a daemon. */
 export async function startDaemon(): Promise<boolean> {
+  const settings = readSettings()
   const claim: Claim = {
     ...thisBuild,
     pid: process.pid,
-    port: requestedPort(),
+    settings,
     socket: inHome(() => (prepareHome(), newSocketAddress())),
     packageDirectory: packageDirectory(),
   }
@@ -46,7 +48,7 @@ export async function startDaemon(): Promise<boolean> {
   if (number === undefined) return false
 
   const token = inHome(ensureToken)
-  const port = await listenOnLoopback(createServer(serve), claim.port)
+  const port = await listenOnPort(createServer(serve), settings)
   const stopping = new AbortController()
   setMaxListeners(0, stopping.signal)
   const stop = (reason: string): void => {
@@ -60,29 +62,39 @@ export async function startDaemon(): Promise<boolean> {
     workspaces,
     testing: new Testing(),
     apps: new Apps(),
-    sessions: new Sessions(workspaces),
+    sessions: new Sessions(workspaces, settings),
+    daemon: { port, host: settings.host, stop },
     scripts: new ScriptWorkers(),
-    daemon: { port, stop },
   }
   const listener = getRequestListener(createApp({ operations, services, token, stopping: stopping.signal }).fetch)
   open((request, response) => void listener(request, response))
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop(`received ${signal}`))
-  log(`fslive ${thisBuild.version} (pid ${process.pid}) listens on http://127.0.0.1:${port}`)
+  log(`fslive ${thisBuild.version} (pid ${process.pid}) listens on http://${urlHostOf(settings.host)}:${port}`)
+  exposureWarnings(settings.host).forEach(log)
   onClaimLost(number, claim, () => stop("its home was removed or taken over"))
   return true
 }
 
-async function shutDown({ workspaces }: Services): Promise<never> {
+async function shutDown({ workspaces, sessions }: Services): Promise<never> {
+  // This is no death, so nothing is to be restarted.
+  rmSync(watchdogFile(), { force: true })
+  sessions.close()
   const closed = workspaces.closeAll().catch((error: unknown) => log(`Closing failed: ${messageOf(error)}`))
   await Promise.all([Promise.race([closed, delay(closeLimitMs)]), delay(lastAnswersMs)])
   await killAllOwned()
+  sessions.settle()
   log("Stopped")
   process.exit(0)
 }
 
-async function listenOnLoopback(server: Server, requested: number | undefined): Promise<number> {
-  const listen = (port: number): Promise<unknown> => once(server.listen(port, "127.0.0.1"), "listening")
+async function listenOnPort(server: Server, { host, port: requested }: Settings): Promise<number> {
+  const listen = (port: number): Promise<unknown> => once(server.listen(port, host), "listening")
   await listen(requested ?? defaultPort).catch((error: NodeJS.ErrnoException) => {
+    if (["EADDRNOTAVAIL", "EAFNOSUPPORT", "EINVAL"].includes(error.code ?? ""))
+      throw new FsliveError(
+        "usage",
+        `Cannot listen on ${host}: this machine has no such address. Change FSLIVE_BIND_HOST.`,
+      )
     if (requested === undefined) return listen(0)
     const cause = error.code === "EADDRINUSE" ? "another program has it" : error.message
     throw new FsliveError(

@@ -27,13 +27,13 @@ export function createApp(serving: Serving): Hono<Http> {
   const app = new Hono<Http>()
   app.use(async (context, next) => {
     const { headers, socket } = context.env.incoming
-    const { port } = serving.services.daemon
+    const { port, host: address } = serving.services.daemon
     // The private socket has no port, so its clients cannot name one.
     const host = socket.localPort === undefined && headers.host === "localhost" ? `localhost:${port}` : headers.host
     const credentials = { host, origin: headers.origin, authorization: headers.authorization }
     context.header("Cache-Control", "no-store")
     context.header("X-Content-Type-Options", "nosniff")
-    const refusal = refusalOf(credentials, { port, token: serving.token })
+    const refusal = refusalOf(credentials, { address, port, token: serving.token })
     if (refusal?.status === 401) context.header("WWW-Authenticate", "Bearer")
     if (refusal) throw refusal
     if (serving.stopping.aborted) return context.json({ error: failureOf(serving.stopping.reason) }, 503)

@@ -1,7 +1,9 @@
 import { createHash, timingSafeEqual } from "node:crypto"
+import { isLoopback, urlHostOf } from "../base/settings.ts"
 import { Refusal } from "./failure.ts"
 
-export type Access = { readonly port: number; readonly token: string }
+/** `address` is the one that the daemon listens on. */
+export type Access = { readonly address: string; readonly port: number; readonly token: string }
 
 export type Credentials = {
   readonly host: string | undefined
@@ -10,9 +12,14 @@ export type Credentials = {
 }
 
 /** Why a request may not come in, if it may not. */
-export function refusalOf({ host, origin, authorization }: Credentials, { port, token }: Access): Refusal | undefined {
-  const hosts = [`127.0.0.1:${port}`, `localhost:${port}`]
-  if (!hosts.includes(host ?? "")) return new Refusal(403, `The Host header must be ${hosts.join(" or ")}.`)
+export function refusalOf(
+  { host, origin, authorization }: Credentials,
+  { address, port, token }: Access,
+): Refusal | undefined {
+  const hosts = [`${urlHostOf(address)}:${port}`, `localhost:${port}`]
+  // Other machines know this one by names that we cannot list. A page that rebinds a name still lacks the token.
+  if (isLoopback(address) && !hosts.includes(host ?? ""))
+    return new Refusal(403, `The Host header must be ${hosts.join(" or ")}.`)
   if (origin !== undefined && origin !== `http://${host}`)
     return new Refusal(403, `The Origin header must be absent or http://${host}.`)
   const offered = /^Bearer +(\S+)$/i.exec(authorization ?? "")?.[1] ?? ""

@@ -1,10 +1,12 @@
 import { z } from "zod"
 import { thisBuild } from "../base/build.ts"
 import { messageOf } from "../base/errors.ts"
-import { logFile, tokenFile } from "../base/home.ts"
+import { logFile, tokenFile, watchdogPid } from "../base/home.ts"
 import { cacheDirectory } from "../base/paths.ts"
+import { urlHostOf } from "../base/settings.ts"
 import { findSdk } from "../processes/sdk.ts"
 import { appStatus } from "../reload/events.ts"
+import { sessionStatus } from "../sessions/session.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { defineOperation, place } from "./define.ts"
 
@@ -33,6 +35,8 @@ const status = defineOperation({
     pid: z.int(),
     url: z.string(),
     port: z.int(),
+    host: z.string(),
+    watchdogPid: z.int().nullable(),
     tokenFile: z.string(),
     logFile: z.string(),
     version: z.string(),
@@ -40,12 +44,14 @@ const status = defineOperation({
     residentBytes: z.int(),
     workspaces: z.array(workspaceStatus),
     apps: z.array(appStatus),
-    sessions: z.array(z.object({ id: z.string(), state: z.string(), pid: z.int(), projects: z.array(z.string()) })),
+    sessions: z.array(sessionStatus),
   }),
-  run: (_input, { daemon: { port }, workspaces, apps, sessions }) => ({
+  run: (_input, { daemon: { port, host }, workspaces, apps, sessions }) => ({
     pid: process.pid,
-    url: `http://127.0.0.1:${port}`,
+    url: `http://${urlHostOf(host)}:${port}`,
     port,
+    host,
+    watchdogPid: watchdogPid() ?? null,
     tokenFile: tokenFile(),
     logFile: logFile(),
     version: thisBuild.version,

@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Unsubscribe } from "../base/emitter.ts"
 import type { ReloadEvent } from "../reload/events.ts"
+import type { SessionEvent } from "../sessions/events.ts"
 import type { TestEvent } from "../testing/testing.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
@@ -22,6 +23,7 @@ export type DaemonEvent =
   | GenerationEvent
   | TestEvent
   | ReloadEvent
+  | SessionEvent
   | { readonly type: "progress"; readonly workspace: string; readonly message: string }
 
 export function generationEvent(generation: Generation): GenerationEvent {
@@ -33,10 +35,15 @@ export function generationEvent(generation: Generation): GenerationEvent {
 
 /** Follows everything that happens in every workspace, those opened later included. */
 export function followEvents(
-  { workspaces, testing, apps }: Services,
+  { workspaces, testing, apps, sessions }: Services,
   listener: (event: DaemonEvent) => void,
 ): Unsubscribe {
-  const subscriptions = [testing.events.on(listener), apps.events.on(listener), workspaces.opened.on(follow)]
+  const subscriptions = [
+    testing.events.on(listener),
+    apps.events.on(listener),
+    sessions.events.on(listener),
+    workspaces.opened.on(follow),
+  ]
 
   function follow({ target, generations, progress }: Workspace): void {
     subscriptions.push(

@@ -4,6 +4,8 @@ import { check } from "./check.ts"
 import { daemonOperations } from "./daemon.ts"
 import { discover } from "./discovery.ts"
 import { scriptOperations } from "./scripts.ts"
+import { sessionHistory } from "./session-history.ts"
+import { sessionManagement } from "./session-management.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
 
@@ -15,6 +17,8 @@ export const operations = [
   ...appOperations,
   ...sessionOperations,
   ...scriptOperations,
+  ...sessionManagement,
+  ...sessionHistory,
   ...daemonOperations,
 ] as const
 

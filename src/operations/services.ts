@@ -7,6 +7,8 @@ import type { Workspaces } from "../workspace/workspaces.ts"
 /** The daemon's own process. */
 export type Daemon = {
   readonly port: number
+  /** The IP address that it listens on. */
+  readonly host: string
   /** Begins the shutdown. The process exits once all its children have ended. */
   stop(reason: string): void
 }

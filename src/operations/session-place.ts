@@ -12,6 +12,8 @@ const paths = z.array(z.string()).max(1000).optional()
 
 /** The inputs by which an operation finds its session. */
 export const sessionPlace = place.extend({
+  session: z.string().max(100).optional().describe("A session's id or name. It overrides the rest of the place."),
+  client: z.string().max(200).optional().describe("Who is asking. Each client switches sessions for itself."),
   bare: z.boolean().optional().describe("Load no project, whatever is in the directory."),
   references: paths.describe("Assemblies to reference."),
   lib: paths.describe("Folders in which to look for assemblies and #load files."),
@@ -52,19 +54,54 @@ export async function specOf(where: SessionPlace, { workspaces }: Call, script?:
   }
 }
 
+/** The session that the input means, if there is one. */
+export async function findSession(where: SessionPlace, call: Call): Promise<Session | undefined> {
+  const { registry } = call.sessions
+  if (where.session !== undefined) return registry.named(where.session)
+  const spec = await specOf(where, call)
+  return chosenFor(where, spec, call) ?? registry.existing(spec)
+}
+
+/** The session that the input means, which is made if need be. */
+export async function sessionOf(where: SessionPlace, call: Call): Promise<Session> {
+  const { registry } = call.sessions
+  if (where.session !== undefined) return registry.named(where.session)
+  const spec = await specOf(where, call)
+  return chosenFor(where, spec, call) ?? registry.of(spec)
+}
+
 /** Finds or makes the session, and tells the caller about its long steps while the work lasts. */
 export async function withSession<T>(
   where: SessionPlace,
   call: Call,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const session = call.sessions.of(await specOf(where, call))
+  return following(await sessionOf(where, call), where, call, work)
+}
+
+export async function following<T>(
+  session: Session,
+  where: SessionPlace,
+  call: Call,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
   const unsubscribe = session.progress.on((message) => call.send({ type: "progress", message }))
   try {
     return await work(session).catch((error: unknown) => blameOptions(session.spec, where, error))
   } finally {
     unsubscribe()
   }
+}
+
+/** Puts what has happened to the database in front of an answer's notices. */
+export function withNews<Answer extends { notices: string[] }>({ sessions }: Call, answer: Answer): Answer {
+  return { ...answer, notices: [...sessions.takeNotices(), ...answer.notices] }
+}
+
+/** A switch never overrides a project that the input names. */
+function chosenFor(where: SessionPlace, spec: SessionSpec, { sessions }: Call): Session | undefined {
+  const chosen = sessions.registry.chosen(where.client ?? "", spec)
+  return (where.bare || namesProject(where)) && chosen?.spec.target?.path !== spec.target?.path ? undefined : chosen
 }
 
 function locate(flag: string, path: string, folders: readonly string[]): string {

@@ -1,34 +1,31 @@
 import { z } from "zod"
+import { diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { completion } from "../protocol/repl.ts"
 import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
 import type { Stream } from "../sessions/output.ts"
+import { checkCode } from "../sessions/questions.ts"
+import type { Listeners } from "../sessions/submission.ts"
 import { transcriptOf } from "../sessions/transcript.ts"
-import { defineOperation } from "./define.ts"
-import { sessionPlace, specOf, withSession } from "./session-place.ts"
+import { type Call, defineOperation } from "./define.ts"
+import { findSession, sessionPlace, withNews, withSession } from "./session-place.ts"
 
 const longestCode = 1_000_000
 const code = z.string().max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
 
+export const transcript = z
+  .boolean()
+  .default(false)
+  .describe("Also stream each piece's result as output, for a person to read.")
+
 const evaluate = defineOperation({
   name: "eval",
   summary: "Evaluate F# in the session. Each piece between ;; is kept if it succeeds, and the rest run either way.",
-  input: sessionPlace.extend({
-    code,
-    transcript: z.boolean().default(false).describe("Also stream each piece's result as output, for a person to read."),
-  }),
+  input: sessionPlace.extend({ code, transcript }),
   output: evaluation,
-  run: (input, call) => {
-    let atLineStart = true
-    const onOutput = (stream: Stream, text: string): void => {
-      if (stream === "stdout") atLineStart = text.endsWith("\n")
-      call.send({ type: "output", stream, text })
-    }
-    const onResult = (result: PieceResult): void => {
-      if (!input.transcript) return
-      if (!atLineStart) onOutput("stdout", "\n")
-      for (const { stream, text } of transcriptOf(result)) onOutput(stream, text)
-    }
-    return withSession(input, call, (session) => session.evaluate({ ...input, onOutput, onResult }, call.signal))
-  },
+  run: (input, call) =>
+    withSession(input, call, async (session) =>
+      withNews(call, await session.evaluate({ ...input, ...streamingTo(call, input.transcript) }, call.signal)),
+    ),
 })
 
 const cancel = defineOperation({
@@ -37,15 +34,46 @@ const cancel = defineOperation({
   input: sessionPlace,
   output: z.object({ cancelled: z.boolean(), workerLost: z.boolean() }),
   run: async (input, call) =>
-    (await call.sessions.existing(await specOf(input, call))?.cancel()) ?? { cancelled: false, workerLost: false },
+    (await (await findSession(input, call))?.cancel()) ?? { cancelled: false, workerLost: false },
 })
 
-const reset = defineOperation({
-  name: "session-reset",
-  summary: "Clear the session's definitions, and load the projects as they are now.",
-  input: sessionPlace,
-  output: standing,
-  run: (input, call) => withSession(input, call, (session) => session.reset()),
+const check = defineOperation({
+  name: "session-check",
+  summary: "Check code against the session's definitions without running it, also while an evaluation runs.",
+  input: sessionPlace.extend({ code }),
+  output: standing.extend({ ok: z.boolean(), diagnostics: z.array(diagnostic) }),
+  run: async (input, call) => {
+    const found = await withSession(input, call, (session) => session.ask((warm) => checkCode(warm, input)))
+    return { ok: !hasErrors(found.diagnostics), ...found }
+  },
+})
+
+const completions = defineOperation({
+  name: "session-complete",
+  summary: "What can be typed at a place in some code, given the session's definitions, also while an evaluation runs.",
+  input: sessionPlace
+    .extend({
+      code,
+      cursor: z.int().min(0).optional().describe("In UTF-16 units from the start of the code. Default: its end."),
+      limit: z.int().min(1).max(10_000).default(200),
+    })
+    .refine(({ code: { length }, cursor = 0 }) => cursor <= length, {
+      path: ["cursor"],
+      message: "must be a place within the code",
+    }),
+  output: z.object({
+    /** The part of a name before the cursor, which an item replaces. */
+    typed: z.string(),
+    items: z.array(completion),
+    /** How many there were before the limit. */
+    total: z.int(),
+  }),
+  run: async (input, call) => {
+    const { typed, items } = await withSession(input, call, (session) =>
+      session.ask(({ worker }) => worker.completions(input.code, input.cursor ?? input.code.length)),
+    )
+    return { typed, items: items.slice(0, input.limit), total: items.length }
+  },
 })
 
 const complete = defineOperation({
@@ -53,9 +81,10 @@ const complete = defineOperation({
   summary: "The names in the session that can end a dotted name, such as map and mapi for List.map.",
   input: sessionPlace.extend({ name: z.string().max(1000) }),
   output: z.object({ names: z.array(z.string()) }),
-  run: async (input, call) => ({
-    names: (await call.sessions.existing(await specOf(input, call))?.complete(input.name, call.signal)) ?? [],
-  }),
+  run: (input, call) =>
+    withSession(input, call, async (session) => ({
+      names: await session.ask(({ worker }) => worker.complete(input.name)),
+    })),
 })
 
 const isTerminated = defineOperation({
@@ -65,8 +94,23 @@ const isTerminated = defineOperation({
   output: z.object({ terminated: z.boolean() }),
   run: (input, call) =>
     withSession(input, call, async (session) => ({
-      terminated: await session.isTerminated(input.code),
+      terminated: (await session.ask(({ worker }) => worker.split(input.code))).terminated,
     })),
 })
 
-export const sessionOperations = [evaluate, cancel, reset, complete, isTerminated] as const
+export const sessionOperations = [evaluate, cancel, check, completions, complete, isTerminated] as const
+
+/** Sends what the code prints to the caller, and with `showsResults` what F# Interactive says of each piece. */
+export function streamingTo(call: Call, showsResults: boolean): Listeners {
+  let atLineStart = true
+  const onOutput = (stream: Stream, text: string): void => {
+    if (stream === "stdout") atLineStart = text.endsWith("\n")
+    call.send({ type: "output", stream, text })
+  }
+  const onResult = (result: PieceResult): void => {
+    if (!showsResults) return
+    if (!atLineStart) onOutput("stdout", "\n")
+    for (const { stream, text } of transcriptOf(result)) onOutput(stream, text)
+  }
+  return { onOutput, onResult }
+}

@@ -11,6 +11,8 @@ const declaration = z
   .object({ namespace: z.string(), name: z.string(), isModule: z.boolean(), attributes: z.array(z.string()) })
   .meta({ title: "Declaration" })
 
+export const completion = z.object({ name: z.string(), kind: z.string() }).meta({ title: "Completion" })
+
 export const thrown = z
   .object({ type: z.string(), message: z.string(), stackTrace: z.string() })
   .meta({ title: "Thrown" })
@@ -33,9 +35,9 @@ const survivor = z
   })
   .meta({ title: "Survivor" })
 
-/** A top-level part of a piece that is not a statement. `computing` is a #load, or a module that has values. */
+/** A top-level part of a piece, or a statement in a module. `computing` is a #load, or a module that has values. */
 const part = z
-  .object({ kind: z.enum(["let", "computing", "other"]), names: z.array(z.string()), piece })
+  .object({ kind: z.enum(["let", "computing", "other", "statement"]), names: z.array(z.string()), piece })
   .meta({ title: "Part" })
 
 /** One overload of a name. */
@@ -50,10 +52,12 @@ const outcome = z.object({
   thrown: thrown.nullable(),
   frames: z.array(frame),
   held: z.array(held),
+  milliseconds: z.number(),
 })
 
 export type Piece = z.infer<typeof piece>
 export type Declaration = z.infer<typeof declaration>
+export type Completion = z.infer<typeof completion>
 export type Frame = z.infer<typeof frame>
 export type Held = z.infer<typeof held>
 export type Survivor = z.infer<typeof survivor>
@@ -86,6 +90,15 @@ export const replProtocol = defineProtocol({
     split: {
       params: z.object({ code: z.string() }),
       result: z.object({ pieces: z.array(piece), terminated: z.boolean() }),
+    },
+    /** These two answer while an evaluation runs. `cursor` is an offset, and `typed` is the part of a name before it. */
+    completions: {
+      params: z.object({ code: z.string(), cursor: z.int() }),
+      result: z.object({ typed: z.string(), items: z.array(completion) }),
+    },
+    check: {
+      params: z.object({ code: z.string(), pieces: z.array(piece) }),
+      result: z.object({ diagnostics: z.array(diagnostic) }),
     },
     evaluate: { params: z.object({ piece, file: z.string(), printsValues: z.boolean() }), result: outcome },
     /** Starts an empty F# Interactive on newer images. Code reaches the values in `keep` through `fslive.held`. */

@@ -9,6 +9,8 @@ export type Definition = {
   readonly held: readonly Held[]
   /** It came from the spec's files, which a new worker runs afresh. */
   readonly isStartUp?: boolean
+  /** A worker died while it was last computed. */
+  readonly isSuspect?: boolean
 }
 
 /** Spares most expressions from being kept and parsed. */
@@ -56,5 +58,11 @@ export function carrying({ name, id }: Held, { type, isMutable }: Survivor, { pi
 }
 
 export function labelOf({ names, piece }: Definition): string {
-  return names.join(", ") || (piece.code.trim().split("\n")[0] ?? "").slice(0, 60)
+  return names.join(", ") || firstLineOf(piece.code)
+}
+
+export function firstLineOf(code: string): string {
+  const whole = code.trim()
+  const start = /.{0,60}/u.exec(whole)?.[0] ?? ""
+  return start === whole ? start : `${start.trimEnd()} ...`
 }

@@ -18,6 +18,8 @@ const pieceResult = z.object({
   exception: thrown.nullable(),
   /** All that F# Interactive says about the piece, types and modules included. */
   echo: z.string(),
+  /** The time that the worker took to compile, run and print it. */
+  milliseconds: z.number(),
 })
 
 /** What the session holds, and how that compares with the files on disk. */

@@ -13,6 +13,24 @@ export class Journal {
   #pending: Definition[] = []
   #rebuilding = new Rebuilding([])
 
+  /** Of pieces that succeeded in a worker that is gone. */
+  static of(pieces: readonly { piece: Piece; file: string }[]): Journal {
+    const journal = new Journal()
+    for (const { piece, file } of pieces) {
+      journal.record(piece, file, [])
+      journal.warnings.filter(piece, [])
+    }
+    return journal
+  }
+
+  get isEmpty(): boolean {
+    return this.#defined.length + this.#pending.length === 0
+  }
+
+  get isRebuilding(): boolean {
+    return this.#pending.length > 0
+  }
+
   record(piece: Piece, file: string, held: readonly Held[]): void {
     if (mayDefine(piece)) this.#defined.push({ kind: "whole piece", names: [], piece, file, held })
     else if (held.length > 0) {
@@ -51,7 +69,7 @@ export class Journal {
     if (this.#pending.length === 0) return undefined
     const parts: Definition[] = []
     for (const one of this.#pending)
-      parts.push(...(one.kind === "whole piece" ? divide(one, await worker.outline(one.piece)) : [one]))
+      parts.push(...(one.kind === "whole piece" ? divide(one, (await worker.outline(one.piece)).parts) : [one]))
     this.#pending = withoutShadowed(parts)
     for (let next; !signal.aborted && (next = this.#pending[0]);) {
       const { definition, loss } = await this.#rebuilding.define(worker, next, awaitsFix, signal)

@@ -76,7 +76,7 @@ async function coreFor({ sdk, hostDirectory, tops }: WorkerPlan, ofProjects: Lib
 }
 
 /** The worker runs on the SDK's runtime, as the compiler must, whatever the projects target. */
-function frameworksFor(sdk: Sdk, tops: readonly Top[]): { name: string; version: string }[] {
+export function frameworksFor(sdk: Sdk, tops: readonly Top[]): { name: string; version: string }[] {
   const wanted = tops.flatMap(({ build }) =>
     projectsOf(build).flatMap(({ frameworkReferences }) => frameworkReferences),
   )

@@ -87,6 +87,22 @@ export function describeLibraries(libraries: readonly Library[]): { deps: object
   }
 }
 
+/** The assemblies and native libraries that the runtime would pick on this machine. */
+export function filesForThisPlatform({ folder, entry }: Library): { managed: string[]; native: string[] } {
+  const system = { win32: "win", darwin: "osx" }[process.platform as string] ?? process.platform
+  const platforms = [`${system}-${process.arch}`, system, ...(system === "win" ? [] : ["unix"])]
+  const targets = Object.entries(entry.runtimeTargets ?? {}) as [string, { rid?: string; assetType?: string }][]
+  const pick = (type: "runtime" | "native"): string[] => {
+    const fitting = platforms.map((platform) =>
+      targets.flatMap(([asset, { rid, assetType }]) => (rid === platform && assetType === type ? asset : [])),
+    )
+    return (fitting.find(({ length }) => length > 0) ?? Object.keys(entry[type] ?? {})).map((asset) =>
+      join(folder, asset),
+    )
+  }
+  return { managed: pick("runtime"), native: pick("native") }
+}
+
 function filesOf({ entry }: Library): string[] {
   return Object.keys({ ...entry.runtime, ...entry.native, ...entry.runtimeTargets })
 }

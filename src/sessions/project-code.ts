@@ -1,10 +1,12 @@
 import { delimiter } from "node:path"
 import { messageOf } from "../base/errors.ts"
 import type { Progress } from "../base/log.ts"
+import type { Sdk } from "../processes/sdk.ts"
 import type { Image } from "../projects/project.ts"
 import type { Frame } from "../protocol/repl.ts"
 import { runtimeKeyOf, updateContent } from "../reload/layout-change.ts"
 import { LiveCode } from "../reload/live-code.ts"
+import type { Generation } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { type Built, buildTops, imagesOf, keepingAll, projectsOf } from "./builds.ts"
@@ -69,6 +71,10 @@ export class ProjectCode {
     return { ...this.#live.environment, DOTNET_STARTUP_HOOKS: hooks.join(delimiter) }
   }
 
+  get sdk(): Sdk {
+    return this.#built.generation.solution.sdk
+  }
+
   /** Paths of project files. */
   get projects(): string[] {
     return Array.from(new Set(this.#built.builds.flatMap(projectsOf).map(({ path }) => path)))
@@ -77,6 +83,11 @@ export class ProjectCode {
   /** Whether a project is left out until its errors are fixed. */
   get awaitsFix(): boolean {
     return !this.#built.generation.ok && this.#built.notices.length > 0
+  }
+
+  /** Whether it needs no patch to run that generation's code. */
+  isOf(generation: Generation): boolean {
+    return generation === this.#built.generation || keyOf(generation) === keyOf(this.#built.generation)
   }
 
   standing(): Standing {
@@ -130,7 +141,7 @@ export class ProjectCode {
   /** Undefined when there is nothing new, and a reason when the new code cannot be had. */
   async #newBuilds(signal: AbortSignal): Promise<Built | string | undefined> {
     const current = await this.#workspace.current()
-    if (current === this.#built.generation || keyOf(current) === keyOf(this.#built.generation)) {
+    if (this.isOf(current)) {
       this.#generation = current.number
       return undefined
     }

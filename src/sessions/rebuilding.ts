@@ -4,6 +4,9 @@ import type { PieceEnd, Worker } from "./worker.ts"
 
 type Report = { affected: Set<string>; computed: Set<string>; waiting: Set<string>; dropped: string[] }
 
+const mostNamed = 50
+const graceMs = 1000
+
 /** One pass that gives definitions to an empty F# Interactive: values as they are where that is safe, or from source. */
 export class Rebuilding {
   readonly #survivors: ReadonlyMap<number, Survivor>
@@ -38,15 +41,19 @@ export class Rebuilding {
     const missing = Array.from(this.#misleading).find((name) => mentions(definition, name))
     if (missing) return this.#dropped(definition, `it uses ${missing}`)
     // Only a value can take long, and nothing else is worth losing to a cancellation.
-    const computes = kind === "computing" || definition.held.length > 0
-    const end = await worker.evaluate(piece, file, undefined, computes && !signal.aborted ? signal : undefined)
+    const computes = kind === "computing" || kind === "let"
+    const end = await withGrace(signal, (late) => worker.evaluate(piece, file, undefined, computes ? late : undefined))
+    const loss = `the last one ended while it rebuilt ${labelOf(definition)}`
+    // One death may have had another cause, such as a kill.
+    if (end.state === "ended" && !end.whileCancelling && !definition.isSuspect)
+      return { definition: { ...definition, isSuspect: true }, loss }
     if (end.state === "failed" && !end.thrown && awaitsFix) {
       this.#report.waiting.add(labelOf(definition))
       return { definition }
     }
     if (end.state !== "succeeded") {
       this.#dropped(definition, failureOf(end))
-      return end.state === "ended" ? { loss: `the last one ended while it rebuilt ${labelOf(definition)}` } : {}
+      return end.state === "ended" ? { loss } : {}
     }
     const carried = isWhole ? [] : await this.#carry(worker, definition, portable)
     const fresh = end.held.filter(({ name }) => names.includes(name) && !carried.some((other) => other.name === name))
@@ -58,8 +65,10 @@ export class Rebuilding {
   takeNotices(): string[] {
     const { affected, computed, waiting, dropped } = this.#report
     this.#report = emptyReport()
-    const listed = (heading: string, names: Set<string>): string[] =>
-      names.size > 0 ? [`${heading}: ${Array.from(names).join(", ")}.`] : []
+    const listed = (heading: string, names: Set<string>): string[] => {
+      const more = names.size > mostNamed ? `, and ${names.size - mostNamed} more` : ""
+      return names.size > 0 ? [`${heading}: ${Array.from(names).slice(0, mostNamed).join(", ")}${more}.`] : []
+    }
     return [
       ...listed("Affected by a type that changed shape", affected),
       ...listed("Computed again from source", computed),
@@ -95,7 +104,7 @@ export class Rebuilding {
       this.#bound.add(name)
       this.#misleading.delete(name)
     }
-    return { definition: { ...definition, held } }
+    return { definition: { ...definition, held, isSuspect: false } }
   }
 
   #dropped(definition: Definition, reason?: string): { definition?: Definition } {
@@ -103,6 +112,15 @@ export class Rebuilding {
     if (reason) this.#report.dropped.push(`Dropped ${labelOf(definition)}, because ${reason.replace(/\.?$/, ".")}`)
     return {}
   }
+}
+
+/** A value that is nearly computed is not worth dropping, so a cancellation reaches it late. */
+async function withGrace<T>(signal: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const late = new AbortController()
+  const countDown = (): void => void setTimeout(() => late.abort(), graceMs).unref()
+  if (signal.aborted) countDown()
+  signal.addEventListener("abort", countDown)
+  return work(late.signal).finally(() => signal.removeEventListener("abort", countDown))
 }
 
 function emptyReport(): Report {

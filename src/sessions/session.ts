@@ -1,26 +1,38 @@
+import { z } from "zod"
 import { Emitter } from "../base/emitter.ts"
-import { FsliveError, messageOf } from "../base/errors.ts"
+import { FsliveError } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { ChildEnded } from "../processes/child.ts"
-import type { Workspace } from "../workspace/workspace.ts"
-import { bringUpToDate } from "./catching-up.ts"
-import type { Evaluation, Interruption, Standing } from "./evaluation.ts"
-import { Journal } from "./journal.ts"
-import { Turns, unlessAborted } from "./turns.ts"
-import type { SessionSpec } from "./spec.ts"
-import { startUp } from "./start-up.ts"
-import { cancelled, lossOf, type Submission, submit, type Submitted } from "./submission.ts"
-import { type Warm, warmUp } from "./warm-up.ts"
+import type { History } from "../store/history.ts"
+import type { Evaluation, Interruption, PieceResult, Standing } from "./evaluation.ts"
+import { keptEvents, type SessionEvent, type Tell } from "./events.ts"
+import type { LeftOut } from "./left-out.ts"
+import { deathNotice, Readiness, type Ready, replacedNotice } from "./readiness.ts"
+import { SessionLog } from "./session-log.ts"
+import { type SessionSpec, setUpOf } from "./spec.ts"
+import { cancelled, type Listeners, type Submission, submit, type Submitted } from "./submission.ts"
+import type { Surroundings } from "./surroundings.ts"
+import { Turns } from "./turns.ts"
+import { standingOf, type Warm } from "./warm-up.ts"
+import { WorkerSource } from "./worker-source.ts"
 
-export type SessionState = "Uninitialized" | "WarmingUp" | "Ready" | "Evaluating" | "Faulted"
+export const sessionStatus = z.object({
+  id: z.string(),
+  name: z.string().nullable(),
+  state: z.enum(["Uninitialized", "WarmingUp", "Ready", "Evaluating", "Faulted", "Stopped"]),
+  /** Of the worker and of its standby. 0 while there is none. */
+  pid: z.int(),
+  standbyPid: z.int(),
+  /** The solution, project or folder, and the project files that the worker holds. */
+  target: z.string().nullable(),
+  projects: z.array(z.string()),
+  /** Why it is Faulted. */
+  problem: z.string().nullable(),
+})
 
-/** `pid` is 0 while there is no worker. */
-export type SessionStatus = { id: string; state: SessionState; pid: number; projects: string[] }
+export type SessionStatus = z.infer<typeof sessionStatus>
 
-export type Surroundings = { readonly bareDirectory: string; workspace(): Promise<Workspace | undefined> }
-
-/** One worker, from the start of its warm-up to its end. */
-type Life = { readonly ready: Promise<Warm>; readonly end: AbortController; warm?: Warm }
+export type Identity = { readonly id: number; readonly name: string | null; readonly spec: SessionSpec }
 
 const wasReset: Interruption = {
   cause: "cancelled",
@@ -28,184 +40,234 @@ const wasReset: Interruption = {
   message: "The evaluation was cancelled, because the session was reset or closed.",
 }
 
-/** A sequence of evaluations that share definitions, and the worker that holds them. */
+const mostReplayedResults = 100
+
+/** A sequence of evaluations that share definitions. It outlasts its workers and the daemon. */
 export class Session {
   readonly id: string
-  /** What the next worker is made from. */
-  spec: SessionSpec
+  readonly name: string | null
   /** What the warm-up is doing. */
   readonly progress = new Emitter<string>()
-  readonly #surroundings: Surroundings
+  readonly events = new Emitter<SessionEvent>()
+  /** Since the daemon started, oldest first. */
+  readonly recentEvents: SessionEvent[] = []
+  readonly log: SessionLog
+  readonly source: WorkerSource
+  readonly #readiness: Readiness
   readonly #turns = new Turns()
-  #life: Life | undefined
-  #faulted = false
-  #busy = false
-  #closed = false
-  #journal = new Journal()
-  /** Why workers ended, until an evaluation has said so. */
-  #untold: string[] = []
+  readonly #evaluationStarts = new Emitter<Warm>()
+  #spec: SessionSpec
+  #evaluatingIn: Warm | undefined
+  #renewal: Promise<Standing> | undefined
+  #isStopped = false
 
-  constructor(id: string, spec: SessionSpec, surroundings: Surroundings) {
-    this.id = id
-    this.spec = spec
-    this.#surroundings = surroundings
+  constructor({ id, name, spec }: Identity, history: History, surroundings: Surroundings) {
+    this.id = String(id)
+    this.name = name
+    this.#spec = spec
+    const tell = this.#tell
+    this.log = new SessionLog(history, id, tell)
+    this.source = new WorkerSource(surroundings)
+    const progress = (message: string): void => this.progress.emit(message)
+    this.#readiness = new Readiness({ spec: () => this.#spec, source: this.source, log: this.log, progress, tell })
+    // A failure is in the status, and the next evaluation reports it.
+    this.#readiness.restarts.on(() => void this.#turns.add((signal) => this.#reach(signal)).catch(() => {}))
+    this.#readiness.arrivals.on(({ workspace, released }) => {
+      const suspend = (): void => this.suspend()
+      workspace?.closed.addEventListener("abort", suspend)
+      void released.then(() => workspace?.closed.removeEventListener("abort", suspend))
+      if (surroundings.allowsStandby(this.source)) this.source.keepStandby(this.#spec, workspace)
+    })
+  }
+
+  /** What the next worker is made from. */
+  get spec(): SessionSpec {
+    return this.#spec
+  }
+
+  get isStopped(): boolean {
+    return this.#isStopped
+  }
+
+  get leftOut(): readonly LeftOut[] {
+    return this.#readiness.leftOut
+  }
+
+  /** Returns whether the set-up is a different one. */
+  changeSpec(spec: SessionSpec): boolean {
+    const differs = setUpOf(spec) !== setUpOf(this.#spec)
+    this.#spec = spec
+    if (differs && this.#readiness.keeper.life)
+      this.#readiness.untold.add(`${spec.configuration} has changed. fslive session resume or reset applies it.`)
+    return differs
   }
 
   status(): SessionStatus {
-    const warm = this.#life?.warm
-    return { id: this.id, state: this.#state(), pid: warm?.worker.pid ?? 0, projects: warm?.code?.projects ?? [] }
+    const { life, problem = null } = this.#readiness.keeper
+    return {
+      id: this.id,
+      name: this.name,
+      state: this.#state(),
+      pid: life?.warm?.worker.pid ?? 0,
+      standbyPid: this.source.standbyPid,
+      target: this.#spec.target?.path ?? null,
+      projects: life?.warm?.code?.projects ?? [],
+      problem,
+    }
   }
 
   evaluate(submission: Submission, callerGone: AbortSignal): Promise<Evaluation> {
-    return this.#turn(async (signal) => {
-      const ready = await this.#catchUp(signal)
-      if (!ready)
-        return { ok: false, results: [], interruption: cancelled, generation: null, behind: false, notices: [] }
-      const untold = [...this.#untold.splice(0), ...this.#journal.takeNotices()]
-      const { results, interruption } = await this.#submit(ready.life, ready.warm, submission, signal)
-      const standing = standingOf(ready.warm)
-      const ok = !interruption && results.every((result) => result.ok)
-      return { ok, results, interruption, ...standing, notices: [...untold, ...standing.notices] }
+    return this.#turns.add(
+      (signal) =>
+        this.#answer(signal, (ready) => this.log.recording(submission, (own) => this.#submit(ready, own, signal))),
+      callerGone,
+    )
+  }
+
+  /** Runs all that has succeeded since the last reset in a new worker. The results are those that failed or printed. */
+  replay(listeners: Listeners, callerGone: AbortSignal): Promise<Evaluation> {
+    return this.#turns.add(async (signal) => {
+      signal.throwIfAborted()
+      this.#readiness.startOver({ empty: true })
+      for (const gap of this.log.gaps()) this.#readiness.untold.add(gap)
+      let isWhole = false
+      const run = async (ready: Ready): Promise<Submitted> => {
+        const results: PieceResult[] = []
+        for (const { piece, file, directory } of this.log.pieces()) {
+          const code = "\n".repeat(piece.line) + " ".repeat(piece.column) + piece.code
+          const one = await this.#submit(ready, { ...listeners, code, file, directory }, signal)
+          const hasRoom = results.length < mostReplayedResults
+          results.push(...one.results.filter(({ ok, stdout, stderr }) => !ok || (hasRoom && stdout + stderr)))
+          if (one.interruption) return { results, interruption: one.interruption }
+        }
+        isWhole = true
+        return { results, interruption: null }
+      }
+      // A worker that got only some of the definitions is of no use.
+      return this.#answer(signal, run).finally(() => isWhole || this.#readiness.startOver())
     }, callerGone)
   }
 
   /** Resolves once the running evaluation has stopped. */
   async cancel(): Promise<{ cancelled: boolean; workerLost: boolean }> {
-    const life = this.#life
+    const { life } = this.#readiness.keeper
     const wasRunning = await this.#turns.cancelRunning()
-    return { cancelled: wasRunning, workerLost: wasRunning && life?.warm !== undefined && this.#life !== life }
+    return { cancelled: wasRunning, workerLost: wasRunning && life?.hasDied === true }
   }
 
-  /** Cancels all evaluations, and replaces the worker with one that has the projects as they are now. */
-  async reset(): Promise<Standing> {
-    this.#endLife()
-    let life = this.#live()
-    // A second reset may replace this one's worker before it is ready.
-    for (;;) {
-      try {
-        return standingOf(await life.ready)
-      } catch (error) {
-        if (!life.end.signal.aborted || !this.#life) throw error
-        life = this.#life
-      }
-    }
+  /** Cancels all evaluations, and clears the definitions. A hard reset takes no standby that has held older code. */
+  reset({ isHard }: { isHard: boolean }): Promise<Standing> {
+    this.#refuseIfStopped()
+    this.log.markReset()
+    this.#tell("reset", isHard ? "hard" : "soft")
+    return this.#renew(isHard)
   }
 
-  /** Whether the code ends in a `;;` that is not inside a string or a comment. It does not wait for evaluations. */
-  async isTerminated(code: string): Promise<boolean> {
-    const ask = async (): Promise<boolean> => (await (await this.#live().ready).worker.split(code)).terminated
+  /** Cancels all evaluations, and gives the definitions to a new worker. */
+  resume(): Promise<Standing> {
+    return this.#renew(false)
+  }
+
+  /** Asks the type checker about the session as the last finished piece left it. It never waits for an evaluation. */
+  async ask<T>(question: (warm: Warm) => Promise<T>): Promise<T> {
+    const attempt = async (): Promise<T> => question(this.#evaluatingIn ?? (await this.#firstChance()))
     // Someone else's evaluation may end the worker meanwhile.
-    return ask().catch((error: unknown) => (error instanceof ChildEnded ? ask() : Promise.reject(error as Error)))
-  }
-
-  /** The names that can end a dotted name. There are none to be had while the session is busy. */
-  async complete(name: string, callerGone: AbortSignal): Promise<string[]> {
-    if (!this.#turns.isIdle || !this.#life?.warm) return []
-    const ask = async (signal: AbortSignal): Promise<string[]> =>
-      (await this.#catchUp(signal))?.warm.worker.complete(name) ?? []
-    return this.#turn(ask, callerGone)
-  }
-
-  async close(): Promise<void> {
-    const life = this.#life
-    this.#closed = true
-    this.#endLife()
-    await life?.warm?.released
-  }
-
-  #state(): SessionState {
-    if (!this.#life) return this.#faulted ? "Faulted" : "Uninitialized"
-    if (!this.#life.warm) return "WarmingUp"
-    return this.#busy ? "Evaluating" : "Ready"
-  }
-
-  #live(): Life {
-    if (this.#closed) throw new FsliveError("unavailable", "The session has been closed.")
-    if (this.#life) return this.#life
-    const end = new AbortController()
-    const progress = (message: string): void => this.progress.emit(message)
-    const ready = this.#surroundings.workspace().then((workspace) => {
-      const scratchDirectory = workspace?.scratchDirectory ?? this.#surroundings.bareDirectory
-      if (workspace) end.signal.addEventListener("abort", workspace.progress.on(progress))
-      workspace?.closed.addEventListener("abort", () => void this.close(), { signal: end.signal })
-      return warmUp({ workspace, spec: this.spec, scratchDirectory, progress, signal: end.signal })
-    })
-    const life: Life = { ready, end }
-    ready
-      .then(async (warm) => {
-        life.warm = warm
-        const cause = await warm.worker.ended
-        this.#fault(life, `The session's worker ended with ${cause}. This is a fresh one, without its definitions.`)
-      })
-      .catch((error: unknown) => this.#fault(life, undefined, `It did not start: ${messageOf(error)}`))
-    return (this.#life = life)
-  }
-
-  #fault(life: Life, loss: string | undefined, logged: string | undefined = loss): void {
-    // The end of a worker that was replaced says nothing about its replacement.
-    if (this.#life !== life) return
-    log(`Session ${this.id}: ${logged}`)
-    this.#life = undefined
-    this.#faulted = true
-    // An evaluation knows better what the loss means.
-    if (this.#busy || !loss) return
-    this.#journal = new Journal()
-    this.#untold.push(loss)
-  }
-
-  #endLife(): void {
-    this.#turns.cancelAll()
-    this.#life?.end.abort()
-    this.#life = undefined
-    this.#journal = new Journal()
-    this.#untold = []
-  }
-
-  #turn<T>(job: (signal: AbortSignal) => Promise<T>, callerGone: AbortSignal): Promise<T> {
-    return this.#turns.add((signal) => {
-      this.#busy = true
-      return job(signal).finally(() => (this.#busy = false))
-    }, callerGone)
-  }
-
-  /** A worker with the projects as they are now and all the definitions. Undefined when cancelled. */
-  async #catchUp(signal: AbortSignal): Promise<{ life: Life; warm: Warm } | undefined> {
-    while (!signal.aborted) {
-      const [life, journal] = [this.#live(), this.#journal]
-      const warm = await unlessAborted(life.ready, signal)
-      if (!warm) return undefined
-      const start = async (): Promise<void> =>
-        void this.#untold.push(...(await startUp(warm, journal, this.spec, signal)))
-      const obstacle = await bringUpToDate(warm, journal, start, signal)
-      if (!obstacle) return signal.aborted ? undefined : { life, warm }
-      if (life.end.signal.aborted) return undefined
-      this.#untold.push(replacedNotice(obstacle))
-      if (this.#life === life) this.#life = undefined
-      life.end.abort()
-    }
-    return undefined
-  }
-
-  async #submit(life: Life, warm: Warm, submission: Submission, signal: AbortSignal): Promise<Submitted> {
-    const { results, interruption } = await submit(warm, this.#journal, submission, signal).catch(
-      async (error: unknown) => {
-        if (!(error instanceof ChildEnded)) throw error
-        return { results: [], interruption: lossOf({ whileCancelling: false, cause: await warm.worker.ended }) }
-      },
+    return attempt().catch((error: unknown) =>
+      error instanceof ChildEnded ? attempt() : Promise.reject(error as Error),
     )
-    if (interruption && life.end.signal.aborted) return { results, interruption: wasReset }
-    if (interruption?.definitionsLost) this.#journal = new Journal()
-    // A caller that was cancelled may have gone, so the next one is told as well.
-    else if (interruption && this.#life !== life)
-      this.#untold.push(replacedNotice("an evaluation could not be stopped"))
-    return { results, interruption }
   }
-}
 
-function standingOf({ code }: Warm): Standing {
-  return code?.standing() ?? { generation: null, behind: false, notices: [] }
-}
+  /** Ends its processes. It resumes when it is next used. */
+  suspend(): void {
+    this.#turns.cancelAll()
+    this.#readiness.startOver()
+    this.source.dropStandby()
+  }
 
-function replacedNotice(reason: string): string {
-  return `The session has a new worker, because ${reason}. Its definitions were rebuilt, and other state is gone.`
+  /** Resolves once the worker has ended. */
+  async stop(): Promise<void> {
+    const warm = this.#readiness.keeper.life?.warm
+    this.#isStopped = true
+    this.suspend()
+    if (warm) this.#tell("stopped", "The session was stopped.")
+    await warm?.released
+  }
+
+  reopen(): void {
+    this.#isStopped = false
+  }
+
+  readonly #tell: Tell = (kind, message, about = { submission: null, client: null }) => {
+    const event = { type: "session", session: this.id, at: new Date().toISOString(), kind, message, ...about } as const
+    if (kind === "died" || kind === "faulted") log(`Session ${this.id}: ${message}`)
+    if (this.recentEvents.push(event) > keptEvents) this.recentEvents.shift()
+    this.events.emit(event)
+  }
+
+  #state(): SessionStatus["state"] {
+    const { life, problem } = this.#readiness.keeper
+    if (this.#isStopped) return "Stopped"
+    if (!life) return problem ? "Faulted" : "Uninitialized"
+    if (this.#readiness.isWarmingUp) return "WarmingUp"
+    return this.#turns.isIdle ? "Ready" : "Evaluating"
+  }
+
+  #refuseIfStopped(): void {
+    if (this.#isStopped)
+      throw new FsliveError("usage", `Session ${this.id} is stopped. fslive session switch ${this.id} opens it again.`)
+  }
+
+  async #reach(signal: AbortSignal): Promise<Ready | undefined> {
+    if (!signal.aborted) this.#refuseIfStopped()
+    return this.#readiness.reach(signal)
+  }
+
+  #renew(isExact: boolean): Promise<Standing> {
+    this.#turns.cancelAll()
+    this.#readiness.startOver({ isExact })
+    const renewal: Promise<Standing> = this.#turns
+      .add((signal) => this.#reach(signal))
+      .then((ready) => {
+        if (ready) return standingOf(ready.warm, this.#readiness.takeNotices(ready))
+        // A second reset took this one's place.
+        if (this.#renewal && this.#renewal !== renewal) return this.#renewal
+        throw new FsliveError("cancelled", "The session's warm-up was cancelled.")
+      })
+    return (this.#renewal = renewal)
+  }
+
+  /** The worker, as soon as it is ready: in a turn of our own, or as an evaluation ahead of that begins. */
+  #firstChance(): Promise<Warm> {
+    const needless = new AbortController()
+    return new Promise<Warm>((resolve, reject) => {
+      needless.signal.addEventListener("abort", this.#evaluationStarts.on(resolve))
+      const interrupted = new FsliveError("cancelled", "The session was reset or stopped before it could answer.")
+      this.#turns
+        .add((signal) => this.#reach(signal), needless.signal)
+        .then((ready) => (ready ? resolve(ready.warm) : reject(interrupted)), reject)
+    }).finally(() => needless.abort())
+  }
+
+  async #answer(signal: AbortSignal, work: (ready: Ready) => Promise<Submitted>): Promise<Evaluation> {
+    const ready = await this.#reach(signal)
+    if (!ready) return { ok: false, results: [], interruption: cancelled, generation: null, behind: false, notices: [] }
+    const untold = this.#readiness.takeNotices(ready)
+    this.#evaluationStarts.emit((this.#evaluatingIn = ready.warm))
+    const { results, interruption } = await work(ready).finally(() => (this.#evaluatingIn = undefined))
+    const ok = !interruption && results.every((result) => result.ok)
+    return { ok, results, interruption, ...standingOf(ready.warm, untold) }
+  }
+
+  async #submit({ life, warm, journal }: Ready, submission: Submission, signal: AbortSignal): Promise<Submitted> {
+    const { results, interruption } = await submit(warm, journal, submission, signal)
+    const { keeper, untold } = this.#readiness
+    if (!life.end.signal.aborted) keeper.noteHealth()
+    if (!interruption || !life.end.signal.aborted) return { results, interruption }
+    if (!life.hasDied) return { results, interruption: wasReset }
+    untold.delete(deathNotice(await warm.worker.ended))
+    // A caller that was cancelled may have gone, so the next one is told as well.
+    if (interruption.cause === "cancelled") untold.add(replacedNotice("an evaluation could not be stopped"))
+    const message = keeper.hasGivenUp ? `The session is Faulted. ${keeper.problem}` : interruption.message
+    return { results, interruption: { ...interruption, message } }
+  }
 }

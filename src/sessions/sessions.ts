@@ -1,56 +1,77 @@
-import { rmSync } from "node:fs"
+import { existsSync } from "node:fs"
 import { join } from "node:path"
+import { Emitter } from "../base/emitter.ts"
+import { messageOf } from "../base/errors.ts"
+import { log } from "../base/log.ts"
 import { homeDirectory } from "../base/paths.ts"
-import { isProjectFile, isSolutionFile } from "../projects/solution-file.ts"
-import type { Workspace } from "../workspace/workspace.ts"
+import type { Settings } from "../base/settings.ts"
+import { Database } from "../store/database.ts"
 import type { Workspaces } from "../workspace/workspaces.ts"
-import { Session, type SessionStatus } from "./session.ts"
-import { keyOfSpec, type SessionSpec } from "./spec.ts"
+import type { SessionEvent } from "./events.ts"
+import { Registry } from "./registry.ts"
+import type { SessionStatus } from "./session.ts"
+import { Surroundings } from "./surroundings.ts"
 
-export type { SessionStatus }
-
-/** One session for each spec. */
+/** The daemon's sessions. Their database opens on first need, so that nothing else depends on it. */
 export class Sessions {
-  readonly #workspaces: Workspaces
-  readonly #sessions = new Map<string, Session>()
-  #bareDirectory: string | undefined
-  #lastNumber = 0
+  readonly events = new Emitter<SessionEvent>()
+  readonly #file = join(homeDirectory(), "sessions.db")
+  readonly surroundings: Surroundings
+  readonly #settings: Settings
+  #opened: { readonly database: Database; readonly registry: Registry } | undefined
+  #untold: string[] = []
 
-  constructor(workspaces: Workspaces) {
-    this.#workspaces = workspaces
+  constructor(workspaces: Workspaces, settings: Settings) {
+    this.surroundings = new Surroundings(workspaces, settings.standbys)
+    this.#settings = settings
+    // These settings bear on the stored sessions even if this daemon uses none.
+    if (!settings.resumes || settings.persists) this.statuses()
   }
 
+  get registry(): Registry {
+    return (this.#opened ??= this.#open()).registry
+  }
+
+  /** Of those that are open. It never fails. */
   statuses(): SessionStatus[] {
-    return Array.from(this.#sessions.values(), (session) => session.status())
+    try {
+      const all = this.#opened || existsSync(this.#file) ? this.registry.all() : []
+      return all.filter(({ isStopped }) => !isStopped).map((session) => session.status())
+    } catch (error) {
+      log(messageOf(error))
+      return []
+    }
   }
 
-  existing(spec: SessionSpec): Session | undefined {
-    return this.#sessions.get(keyOfSpec(spec))
+  /** What happened to the database, for whoever next uses a session. */
+  takeNotices(): string[] {
+    return this.#untold.splice(0)
   }
 
-  /** The session that commands with this spec share. */
-  of(spec: SessionSpec): Session {
-    const session =
-      this.existing(spec) ??
-      new Session(String(++this.#lastNumber), spec, {
-        bareDirectory: (this.#bareDirectory ??= emptyBareDirectory()),
-        workspace: () => this.#workspaceOf(spec),
-      })
-    session.spec = spec
-    this.#sessions.set(keyOfSpec(spec), session)
-    return session
+  /** Ends every worker. The next daemon resumes the sessions. */
+  close(): void {
+    for (const session of this.#opened?.registry.all() ?? []) void session.stop()
   }
 
-  async #workspaceOf({ target, directory }: SessionSpec): Promise<Workspace | undefined> {
-    if (!target) return undefined
-    const flag = isSolutionFile(target.path) ? "sln" : isProjectFile(target.path) ? "proj" : "dir"
-    return this.#workspaces.require({ directory, [flag]: target.path, framework: target.framework ?? undefined })
+  /** The last thing that a daemon does. */
+  settle(): void {
+    try {
+      this.#opened?.database.settle()
+    } catch (error) {
+      log(messageOf(error))
+    }
   }
-}
 
-/** Emptied of what an earlier daemon left there. */
-function emptyBareDirectory(): string {
-  const directory = join(homeDirectory(), "bare-session")
-  rmSync(directory, { recursive: true, force: true, maxRetries: 5 })
-  return directory
+  #open(): { database: Database; registry: Registry } {
+    const database = new Database(this.#file)
+    if (database.setAsideAs) {
+      const notice = `The sessions' database was damaged, and is set aside as ${database.setAsideAs}. Sessions start afresh.`
+      log(notice)
+      this.#untold.push(notice)
+    }
+    const { persists, resumes } = this.#settings
+    const registry = new Registry({ database, surroundings: this.surroundings, events: this.events, persists })
+    if (!resumes) registry.prune()
+    return { database, registry }
+  }
 }

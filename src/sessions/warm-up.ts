@@ -5,6 +5,7 @@ import { log, type Progress } from "../base/log.ts"
 import { ensureHost } from "../processes/host-build.ts"
 import { findSdk, type Sdk } from "../processes/sdk.ts"
 import type { Workspace } from "../workspace/workspace.ts"
+import type { Standing } from "./evaluation.ts"
 import { ProjectCode } from "./project-code.ts"
 import type { SessionSpec } from "./spec.ts"
 import { Worker } from "./worker.ts"
@@ -12,7 +13,8 @@ import { Worker } from "./worker.ts"
 /** A worker that is ready, and what it was started from. */
 export type Warm = {
   readonly worker: Worker
-  /** A bare session has none. */
+  /** A bare session has neither. */
+  readonly workspace: Workspace | undefined
   readonly code: ProjectCode | undefined
   /** Where the worker started. */
   readonly cwd: string
@@ -50,9 +52,14 @@ export async function warmUp({ workspace, spec, scratchDirectory, progress, sign
     const { tops = [], images = [], environment = {} } = code ?? {}
     const plan = { sdk, hostDirectory, directory: own, tops, images, environment, arguments: spec.arguments }
     const worker = await Worker.start(plan, cwd, signal)
-    return { worker, code, cwd, released: worker.ended.then(release) }
+    return { worker, workspace, code, cwd, released: worker.ended.then(release) }
   } catch (error) {
     await release()
     throw error
   }
+}
+
+export function standingOf({ code }: Warm, untold: readonly string[] = []): Standing {
+  const standing = code?.standing() ?? { generation: null, behind: false, notices: [] }
+  return { ...standing, notices: [...untold, ...standing.notices] }
 }

@@ -1,9 +1,10 @@
 import { randomBytes } from "node:crypto"
 import { join } from "node:path"
+import type { Diagnostic } from "../base/diagnostic.ts"
 import { type Child, ChildEnded, type Ending, startChild } from "../processes/child.ts"
 import { describeExit } from "../processes/spawn.ts"
 import type { Image } from "../projects/project.ts"
-import { type Outcome, type Part, type Piece, replProtocol, type Survivor } from "../protocol/repl.ts"
+import { type Completion, type Outcome, type Part, type Piece, replProtocol, type Survivor } from "../protocol/repl.ts"
 import { prepareLaunch, type WorkerPlan } from "./launch.ts"
 import { coreNamespaces, opensFor } from "./opens.ts"
 import { MarkedOutput, type Stream } from "./output.ts"
@@ -17,12 +18,15 @@ const streams = ["stdout", "stderr"] as const
 const cancelLimitMs = 3000
 const printLimitMs = 2000
 const longestString = 50_000
+const rehearsal = 'let _ = let twice x = x * 2 in sprintf "%A" (List.map twice [ 1 + 1 ])'
 
 /** One process of F# Interactive. */
 export class Worker {
   readonly pid: number
   /** Settles with the cause, in words that follow "ended with". */
   readonly ended: Promise<string>
+  /** The `open` lines by which the projects' names are in scope. */
+  opens: readonly string[] = []
   readonly #child: Child<typeof replProtocol>
   readonly #output: Record<Stream, MarkedOutput>
 
@@ -90,8 +94,27 @@ export class Worker {
     return (await this.#child.request("complete", { name })).names
   }
 
-  async outline(piece: Piece): Promise<Part[]> {
-    return (await this.#child.request("outline", { piece })).parts
+  completions(code: string, cursor: number): Promise<{ typed: string; items: Completion[] }> {
+    return this.#child.request("completions", { code, cursor })
+  }
+
+  async check(code: string): Promise<Diagnostic[]> {
+    const { pieces } = await this.split(code)
+    return (await this.#child.request("check", { code, pieces })).diagnostics
+  }
+
+  /** `parts` can be defined again without running the `statements`. */
+  async outline(piece: Piece): Promise<{ parts: Part[]; statements: Piece[] }> {
+    const { parts } = await this.#child.request("outline", { piece })
+    return {
+      parts: parts.filter(({ kind }) => kind !== "statement"),
+      statements: parts.filter(({ kind }) => kind === "statement").map((part) => part.piece),
+    }
+  }
+
+  /** Takes the compiler through a piece that binds nothing, so that the user's first one finds it warm. */
+  async rehearse(file: string): Promise<void> {
+    await this.evaluate({ code: rehearsal, line: 0, column: 0 }, file, () => {})
   }
 
   uses(piece: Piece): Promise<{ names: string[]; isSettled: boolean }> {
@@ -143,6 +166,8 @@ export class Worker {
     const run = async (code: string): Promise<boolean> =>
       (await this.evaluate({ code, line: 0, column: 0 }, join(cwd, "stdin"))).state === "succeeded"
     // One that the compiler refuses must not keep the others shut.
-    if (!(await run(opens.join("\n")))) for (const open of opens) await run(open)
+    const opened = (await run(opens.join("\n"))) ? opens : []
+    if (opened !== opens) for (const open of opens) if (await run(open)) opened.push(open)
+    this.opens = opened
   }
 }

@@ -22,7 +22,8 @@ async function serve(run: (call: Call) => unknown) {
   const address = { port: (server.address() as AddressInfo).port, token: "secret" }
   const events = new Emitter()
   const services: any = {
-    daemon: address,
+    daemon: { ...address, host: "127.0.0.1" },
+    sessions: { events: new Emitter() },
     testing: { events },
     apps: { events: new Emitter() },
     workspaces: { opened: new Emitter(), all: () => [] },

@@ -203,7 +203,10 @@ describe("cancelling", () => {
     expect(isRunning(pid)).toBe(false)
     expect((await evaluate("kept")).value).toMatchObject({
       results: [{ bindings: [{ value: "42" }] }],
-      notices: [expect.stringContaining("could not be stopped"), expect.stringMatching(/^Computed again .*kept/)],
+      notices: expect.arrayContaining([
+        expect.stringContaining("could not be stopped"),
+        expect.stringMatching(/^Computed again .*kept/),
+      ]),
     })
   })
 })
@@ -217,14 +220,15 @@ describe("a worker's end", () => {
     expect(exitCode).toBe(3)
     expect(value.results.map(({ ok }: any) => ok)).toEqual([true, false])
     expect(value.interruption).toMatchObject({ cause: "crashed", message: expect.stringContaining(cause) })
-    expect((await session()).state).toBe("Faulted")
+    expect(await valueOf("kept")).toBe("42")
   })
 
   test("between evaluations is told to the next, once", async () => {
     expect((await evaluate("1")).value).toMatchObject({ ok: true, notices: [] })
-    process.kill((await session()).pid, "SIGKILL")
-    await expect.poll(async () => (await session()).state).toBe("Faulted")
-    expect((await evaluate("1")).value).toMatchObject({ ok: true, notices: [expect.stringContaining("SIGKILL")] })
+    const { pid } = await session()
+    process.kill(pid, "SIGKILL")
+    await expect.poll(async () => (await session()).pid).not.toBe(pid)
+    expect((await evaluate("1")).value.notices[0]).toContain("ended with signal SIGKILL")
     expect((await evaluate("1")).value.notices).toEqual([])
   })
 
@@ -244,7 +248,7 @@ describe("a worker's end", () => {
     const after = await session()
     expect((await evaluate("old")).value).toMatchObject({ ok: false, notices: [] })
     expect(isRunning(before.pid)).toBe(false)
-    expect(await session()).toEqual({ ...after, state: "Ready" })
+    expect(await session()).toMatchObject({ pid: after.pid, state: "Ready" })
   })
 })
 

@@ -1,0 +1,104 @@
+import { existsSync } from "node:fs"
+import { copyFile, mkdir, readFile, writeFile } from "node:fs/promises"
+import { basename, dirname, join } from "node:path"
+import { directive, verbatim } from "../base/directive.ts"
+import { decodeText } from "../base/encoding.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
+import { cacheDirectory } from "../base/paths.ts"
+import type { KeptPiece } from "../store/history.ts"
+import { needsOf } from "./export-libraries.ts"
+import type { Session } from "./session.ts"
+import type { SessionSpec } from "./spec.ts"
+import { standingOf } from "./warm-up.ts"
+
+export type Destination = { readonly file: string; readonly overwrites: boolean }
+
+export type Exported = { script: string; file: string | null; libraries: string | null; notices: string[] }
+
+/** Writes what has succeeded since the last reset as a script for `dotnet fsi`. It runs none of it. */
+export async function exportSession(
+  session: Session,
+  destination: Destination | undefined,
+  signal: AbortSignal,
+): Promise<Exported> {
+  if (destination && !destination.overwrites && existsSync(destination.file))
+    throw new FsliveError("usage", `${destination.file} exists. Name another file, or add --force.`)
+  const { spec } = session
+  const pieces = [...(await Promise.all(spec.use.map(asPiece))), ...session.log.pieces()]
+  const projects = spec.target ? await exportProjects(session, destination, signal) : undefined
+  const script = scriptOf(spec, projects?.lines ?? [], pieces)
+  if (destination) await writeFile(destination.file, script).catch(cannotWrite)
+  const notices = [...(projects?.notices ?? []), ...session.log.gaps()]
+  return { script, file: destination?.file ?? null, libraries: projects?.folder ?? null, notices }
+}
+
+function scriptOf(
+  spec: SessionSpec,
+  projects: readonly string[],
+  pieces: readonly Omit<KeptPiece, "submission">[],
+): string {
+  const directiveOf = (argument: string): string[] => {
+    const [, option, path = ""] = /^(-r|--reference|-I|--lib):(.+)/.exec(argument) ?? []
+    return option ? [directive(option === "-r" || option === "--reference" ? "r" : "I", [path])] : []
+  }
+  const others = spec.arguments.filter((argument) => directiveOf(argument).length === 0)
+  const blocks = [
+    spec.arguments.flatMap(directiveOf).join("\n"),
+    projects.join("\n"),
+    spec.load.length > 0 ? directive("load", spec.load) : "",
+  ]
+  let entered = ""
+  for (const { piece, ...source } of pieces) {
+    if (entering(source) !== entered) blocks.push((entered = entering(source)))
+    blocks.push(piece.code.trim().includes("\n") ? " ".repeat(piece.column) + piece.code.trimEnd() : piece.code.trim())
+  }
+  const heading = `// An fslive session. Run it with: ${["dotnet fsi", ...others, "FILE"].join(" ").replace(/\s/g, " ")}\n`
+  // With ;; each block is checked by itself, as it was in the session, and may hide an earlier name.
+  return [heading, ...blocks.filter(Boolean).map((block) => `${block.replace(/^\s*\n/, "")}\n;;\n`)].join("\n")
+}
+
+/** Relative paths, in directives and at run time, start where they did in the session. */
+function entering({ directory, file }: Pick<KeptPiece, "directory" | "file">): string {
+  return `#silentCd ${verbatim(dirname(file))}\nSystem.IO.Directory.SetCurrentDirectory ${verbatim(directory)}`
+}
+
+async function asPiece(file: string): Promise<Omit<KeptPiece, "submission">> {
+  const bytes = await readFile(file).catch((error: unknown) => {
+    throw new FsliveError("usage", `The session starts with ${file}, which cannot be read: ${messageOf(error)}`)
+  })
+  return {
+    directory: dirname(file),
+    file,
+    piece: { code: decodeText(bytes, file).replace(/;;\s*$/, ""), line: 0, column: 0 },
+  }
+}
+
+/** Copies the projects as they are now, with their packages, and gives the lines that reference and open them. */
+async function exportProjects(
+  session: Session,
+  destination: Destination | undefined,
+  signal: AbortSignal,
+): Promise<{ lines: string[]; folder: string; notices: string[] }> {
+  return session.source.borrow(
+    session.spec,
+    (message) => session.progress.emit(message),
+    signal,
+    async (warm) => {
+      const { installed = [], assemblies = [], companions = [] } = warm.code ? await needsOf(warm.code) : {}
+      const folder = destination
+        ? destination.file.replace(/(\.fsx)?$/i, ".libraries")
+        : join(cacheDirectory(), "exports", hashOf(...(await Promise.all(assemblies.map((path) => readFile(path))))))
+      await mkdir(folder, { recursive: true }).catch(cannotWrite)
+      for (const path of [...assemblies, ...companions])
+        await copyFile(path, join(folder, basename(path))).catch(cannotWrite)
+      const copies = assemblies.map((path) => join(destination ? basename(folder) : folder, basename(path)))
+      const lines = [...[...installed, ...copies].map((path) => directive("r", [path])), ...warm.worker.opens]
+      return { lines, folder, notices: standingOf(warm).notices }
+    },
+  )
+}
+
+function cannotWrite(error: unknown): never {
+  throw new FsliveError("usage", `Cannot write the export: ${messageOf(error)}. Name a file in a folder of your own.`)
+}

@@ -1,0 +1,70 @@
+import type { Entry, History, KeptPiece, Outcome } from "../store/history.ts"
+import { firstLineOf, mayDefine } from "./definitions.ts"
+import type { Tell } from "./events.ts"
+import { BoundedText } from "./output.ts"
+import { fileOf, type Submission, type Submitted } from "./submission.ts"
+import { transcriptOf } from "./transcript.ts"
+
+const longestOutput = 4000
+
+/** One session's part of the history. */
+export class SessionLog {
+  readonly #history: History
+  readonly #session: number
+  readonly #tell: Tell
+
+  constructor(history: History, session: number, tell: Tell) {
+    this.#history = history
+    this.#session = session
+    this.#tell = tell
+  }
+
+  /** Stores a submission before it runs, and each piece that succeeds before anyone hears of it. */
+  async recording(submission: Submission, run: (submission: Submission) => Promise<Submitted>): Promise<Submitted> {
+    const { code, directory, client = "" } = submission
+    if (!/\S/.test(code)) return run(submission)
+    const id = this.#history.begin({ session: this.#session, client, directory, file: fileOf(submission), code })
+    this.#tell("submitted", firstLineOf(code), { submission: id, client })
+    const output = new BoundedText(longestOutput)
+    let position = 0
+    let outcome: Outcome = "interrupted"
+    try {
+      const submitted = await run({
+        ...submission,
+        onResult: (result, piece) => {
+          if (result.ok) this.#history.keep(id, position++, piece, mayDefine(piece))
+          for (const text of [result.stdout, result.stderr, ...transcriptOf(result).map((part) => part.text)])
+            if (text) output.add(text.endsWith("\n") ? text : `${text}\n`)
+          submission.onResult(result, piece)
+        },
+      })
+      const { results, interruption } = submitted
+      if (interruption) output.add(interruption.message)
+      outcome = interruption?.cause ?? (results.every(({ ok }) => ok) ? "succeeded" : "failed")
+      return submitted
+    } finally {
+      this.#history.finish(id, outcome, output.text.trimEnd())
+      this.#tell("evaluated", outcome, { submission: id, client })
+    }
+  }
+
+  /** Those that have succeeded since the last reset. */
+  pieces(): KeptPiece[] {
+    return this.#history.piecesSinceReset(this.#session)
+  }
+
+  crashes(): Entry[] {
+    return this.#history.crashesSinceReset(this.#session)
+  }
+
+  /** Says so when `pieces` lacks some statements. */
+  gaps(): string[] {
+    return this.#history.isTrimmed(this.#session)
+      ? ["The oldest statements are missing, as they were past the history's limit. --persist keeps them all."]
+      : []
+  }
+
+  markReset(): void {
+    this.#history.markReset(this.#session)
+  }
+}

@@ -1,0 +1,136 @@
+import { existsSync } from "node:fs"
+import { join } from "node:path"
+import type { Unsubscribe } from "../base/emitter.ts"
+import type { Progress } from "../base/log.ts"
+import { ancestorsOf } from "../projects/folders.ts"
+import { stampOf, statOf } from "../workspace/disk.ts"
+import type { Workspace } from "../workspace/workspace.ts"
+import type { SessionSpec } from "./spec.ts"
+import type { Surroundings } from "./surroundings.ts"
+import { type Warm, warmUp } from "./warm-up.ts"
+
+export type Order = {
+  readonly spec: SessionSpec
+  /** Refuses a standby that would have to be patched. */
+  readonly isExact: boolean
+  readonly progress: Progress
+  /** Ends the worker, now or later. */
+  readonly signal: AbortSignal
+}
+
+type Standby = {
+  readonly stamp: string
+  readonly end: AbortController
+  /** Undefined when it failed. */
+  readonly ready: Promise<Warm | undefined>
+  warm?: Warm
+}
+
+// What the user is waiting for comes first: the evaluation after a reset, and the tests after a save.
+const afterStartMs = 300
+const afterSaveMs = 3000
+
+/** Starts a session's workers, and keeps one ready that has run none of the user's code. */
+export class WorkerSource {
+  readonly #surroundings: Surroundings
+  /** Oldest first. One that is out of date stays until its successor is ready. */
+  #standbys: Standby[] = []
+  #timer: NodeJS.Timeout | undefined
+  #renewIn: ((delayMs: number) => void) | undefined
+  #stopFollowing: Unsubscribe | undefined
+
+  constructor(surroundings: Surroundings) {
+    this.#surroundings = surroundings
+  }
+
+  /** 0 unless one is ready. */
+  get standbyPid(): number {
+    return this.#standbys.findLast(({ warm }) => warm)?.warm?.worker.pid ?? 0
+  }
+
+  async obtain({ spec, isExact, progress, signal }: Order): Promise<Warm> {
+    const workspace = await this.#surroundings.workspaceOf(spec)
+    signal.throwIfAborted()
+    if (workspace) signal.addEventListener("abort", workspace.progress.on(progress))
+    for (let standby; (standby = this.#standbys.shift());) {
+      const { stamp, end, ready } = standby
+      signal.addEventListener("abort", () => end.abort())
+      const warm = stamp === stampOfInputs(spec) ? await ready : undefined
+      const current = warm && (await workspace?.current())
+      signal.throwIfAborted()
+      const fits = !current || warm?.code?.isOf(current) || (current.ok && !isExact)
+      if (warm && fits && !end.signal.aborted) return warm
+      end.abort()
+    }
+    return this.#start(spec, workspace, progress, signal)
+  }
+
+  /** Lends a worker that has the projects as they are now and none of the session's definitions. */
+  async borrow<T>(
+    spec: SessionSpec,
+    progress: Progress,
+    signal: AbortSignal,
+    work: (warm: Warm) => Promise<T>,
+  ): Promise<T> {
+    const done = new AbortController()
+    try {
+      return await work(
+        await this.obtain({ spec, isExact: true, progress, signal: AbortSignal.any([signal, done.signal]) }),
+      )
+    } finally {
+      done.abort()
+      this.#renewIn?.(afterStartMs)
+    }
+  }
+
+  /** From now on there is a standby, which is renewed when the projects change. */
+  keepStandby(spec: SessionSpec, workspace: Workspace | undefined): void {
+    const renewIn = (this.#renewIn = (delayMs: number): void => {
+      clearTimeout(this.#timer)
+      this.#timer = setTimeout(() => this.#renew(spec, workspace), delayMs).unref()
+    })
+    this.#stopFollowing?.()
+    this.#stopFollowing = workspace?.generations.on(() => renewIn(afterSaveMs))
+    renewIn(afterStartMs)
+  }
+
+  dropStandby(): void {
+    clearTimeout(this.#timer)
+    this.#renewIn = undefined
+    this.#stopFollowing?.()
+    for (const { end } of this.#standbys.splice(0)) end.abort()
+  }
+
+  #renew(spec: SessionSpec, workspace: Workspace | undefined): void {
+    const [newest, latest] = [this.#standbys.at(-1), workspace?.latest]
+    if (newest && (!latest?.ok || newest.warm?.code?.isOf(latest))) return
+    const end = new AbortController()
+    const forget = (): void => {
+      end.abort()
+      this.#standbys = this.#standbys.filter((other) => other !== standby)
+    }
+    const ready = this.#start(spec, workspace, () => {}, end.signal).then(async (warm) => {
+      void warm.worker.ended.then(forget)
+      await warm.worker.rehearse(join(warm.cwd, "stdin"))
+      for (const older of this.#standbys.splice(0, this.#standbys.indexOf(standby))) older.end.abort()
+      return (standby.warm = warm)
+    })
+    // Whatever went wrong comes up again, and is reported, when the session needs a worker.
+    const standby: Standby = { stamp: stampOfInputs(spec), end, ready: ready.catch(() => void forget()) }
+    this.#standbys.push(standby)
+  }
+
+  #start(spec: SessionSpec, workspace: Workspace | undefined, progress: Progress, signal: AbortSignal): Promise<Warm> {
+    const scratchDirectory = this.#surroundings.scratchDirectoryOf(workspace)
+    const directory = ancestorsOf(spec.directory).find((folder) => existsSync(folder)) ?? spec.directory
+    return warmUp({ workspace, spec: { ...spec, directory }, scratchDirectory, progress, signal })
+  }
+}
+
+/** What a worker reads as it starts, apart from the projects. */
+function stampOfInputs({ directory, arguments: given }: SessionSpec): string {
+  const references = given.flatMap((argument) => /^(?:-r|--reference):(.+)/.exec(argument)?.[1] ?? [])
+  const sdkChoices = ancestorsOf(directory).map((folder) => join(folder, "global.json"))
+  const stats = [...references, ...sdkChoices].flatMap((file) => statOf(file) ?? [])
+  return JSON.stringify([given, stats.map(stampOf)])
+}
