@@ -1,4 +1,4 @@
-const adapters = "^src/(cli|http)/"
+const adapters = "^src/(cli|client|http)/"
 const atRunTime = { dependencyTypesNot: ["type-only"] }
 
 export default {
@@ -12,8 +12,14 @@ export default {
     {
       name: "adapters-see-only-operations",
       severity: "error",
-      from: { path: adapters },
+      from: { path: adapters, pathNot: "^src/client/" },
       to: { path: "^src/", pathNot: "^src/($1|operations|base)/" },
+    },
+    {
+      name: "the-client-calls-as-the-command-line-does",
+      severity: "error",
+      from: { path: "^src/client/" },
+      to: { path: "^src/", pathNot: ["^src/(client|operations|base)/", "^src/cli/(client|print)\\.ts$"] },
     },
     {
       name: "only-the-daemon-wires-adapters",
@@ -37,7 +43,7 @@ export default {
       name: "the-command-line-starts-quickly",
       comment: "Each command pays for what it loads. Import operations and schemas as types only.",
       severity: "error",
-      from: { path: "^src/cli/" },
+      from: { path: "^src/(cli|client)/" },
       to: { path: ["^src/operations/", "^src/base/diagnostic", "node_modules/"], pathNot: "/commander/", ...atRunTime },
     },
     {

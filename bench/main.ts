@@ -15,6 +15,7 @@ import type { Plan } from "./plan.ts"
 import { measureReload, type Part, parts, type ReloadPlan } from "./reload/measure.ts"
 import { formatReloadReport } from "./reload/report.ts"
 import { formatReport, type Results } from "./report.ts"
+import { measureScripts } from "./scripts.ts"
 import { measureStock } from "./stock.ts"
 import { copySubject } from "./subject.ts"
 
@@ -29,6 +30,7 @@ type Options = {
   readonly stock: boolean
   readonly json?: boolean
   readonly reload?: boolean
+  readonly scripts?: boolean
   readonly part?: Part[]
   readonly saves?: number
   readonly stockEdits: number
@@ -56,6 +58,7 @@ const command = new Command("npm run bench --")
   .addOption(new Option("--part <names...>", "with --reload, only these parts").choices(parts))
   .option("--saves <count>", "with --reload, the part that saves this often in one process", between(10, 100_000))
   .option("--stock-edits <count>", "with --reload, timed edits for dotnet watch", between(1, 1000), 5)
+  .option("--scripts", "time exec of a one-line script, beside dotnet fsi")
   .option("--no-stock", "time fslive only")
   .option("--json", "print every sample as JSON")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -64,6 +67,7 @@ const options = command.opts<Options>()
 const [given] = command.args
 if (given !== undefined && options.generate !== undefined) command.error("Give a solution or --generate, not both.")
 if (given !== undefined && options.reload) command.error("--reload brings its own apps. Leave out the solution.")
+if (options.scripts && (given ?? options.reload)) command.error("--scripts runs by itself. Leave out the rest.")
 if ((options.part ?? options.saves) && !options.reload) command.error("--part and --saves need --reload.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
@@ -75,7 +79,7 @@ let ending: Promise<never> | undefined
 
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void end(3))
 try {
-  const { results, report } = await (options.reload ? measureApps() : measure())
+  const { results, report } = await (options.scripts ? measureExec() : options.reload ? measureApps() : measure())
   const text = options.json ? JSON.stringify(results) : printable(report)
   await new Promise((written) => process.stdout.write(`${text}\n`, written))
   await end(0)
@@ -124,6 +128,11 @@ async function measureApps(): Promise<{ results: object; report: string }> {
   }
   const results = await measureReload(plan)
   return { results, report: formatReloadReport(plan, results) }
+}
+
+async function measureExec(): Promise<{ results: object; report: string }> {
+  const sdk = await findSdk(scratch)
+  return measureScripts({ runs: options.edits, timesStock: options.stock, sdk, scratch, home, commands, progress })
 }
 
 function end(exitCode: number): Promise<never> {

@@ -1,3 +1,12 @@
+import { spawnSync } from "node:child_process"
+import { existsSync } from "node:fs"
+import { fileURLToPath } from "node:url"
 import { bundle } from "./bundle.js"
 
+const inPackage = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url))
+const tsc = inPackage("node_modules/typescript/bin/tsc")
+
 await bundle()
+// The client's declarations take seconds, and nothing needs them to run.
+if (process.argv.includes("--types") && existsSync(tsc))
+  spawnSync(process.execPath, [tsc, "--project", inPackage("tsconfig.types.json")], { stdio: ["ignore", 2, 2] })

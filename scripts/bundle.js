@@ -18,6 +18,12 @@ const withoutSubprograms = {
   },
 }
 
+const commonJs = {
+  format: "cjs",
+  define: { "import.meta.url": "bundleUrl" },
+  banner: { js: '"use strict"\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href' },
+}
+
 const targets = {
   "daemon.js": {
     entryPoints: ["src/daemon/main.ts"],
@@ -26,16 +32,11 @@ const targets = {
       js: 'import { createRequire as requireAt } from "node:module"\nconst require = requireAt(import.meta.url)',
     },
   },
-  "cli.cjs": {
-    entryPoints: ["src/cli/main.ts"],
-    format: "cjs",
-    plugins: [withoutSubprograms],
-    define: { "import.meta.url": "bundleUrl" },
-    banner: { js: '"use strict"\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href' },
-  },
+  "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
+  "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
 }
 
-/** Writes the daemon and the command line to dist/, unless they are up to date. */
+/** Writes the daemon, the client and the command line to dist/, unless they are up to date. */
 export async function bundle() {
   const build = fingerprint()
   const isComplete = [...Object.keys(targets), "build.txt"].every((name) => existsSync(join(dist, name)))
@@ -56,10 +57,10 @@ export async function bundle() {
     })
     return outputFiles[0].contents
   }
-  const [daemon, cli] = await Promise.all([bundleOf("daemon.js"), bundleOf("cli.cjs")])
+  const names = Object.keys(targets)
+  const bundles = await Promise.all(names.map(bundleOf))
   // In this order, a command that finds its own bundle finds the daemon's too.
-  writeWhole("daemon.js", daemon)
-  writeWhole("cli.cjs", cli)
+  names.forEach((name, index) => writeWhole(name, bundles[index]))
   writeWhole("build.txt", build)
 }
 

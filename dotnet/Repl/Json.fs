@@ -28,6 +28,7 @@ let private isCollection (subject: Type) =
     let name = string subject.Namespace
 
     subject.IsArray
+    || subject.Assembly = typeof<unit>.Assembly && subject.Name.StartsWith "DictImpl"
     || List.contains (definitionOf subject) [ typedefof<list<_>>; typedefof<Set<int>>; typedefof<Map<int, _>> ]
     || name.StartsWith "System.Collections"
        && not subject.IsNested

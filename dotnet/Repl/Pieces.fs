@@ -19,6 +19,9 @@ let private warningDirective =
 let private lineDirective =
     Regex(@"^[ \t]*#(line)?[ \t]*\d", RegexOptions.Multiline)
 
+let private lastingDirective =
+    Regex(@"^#((line)?[ \t]*\d+[ \t]*(@?""[^""]*"")?|(nowarn|warnon)([ \t]+""?(FS)?\d+""?)+)\s*(;;\s*)?(//.*)?$")
+
 let private quitDirective = Regex(@"\G#(q|quit|exit)\b")
 
 let private tokensOf (defines: string list) (code: string) : ResizeArray<FSharpToken> =
@@ -40,6 +43,19 @@ let private tokensOf (defines: string list) (code: string) : ResizeArray<FSharpT
 /// The padding makes positions count from the start of the submitted text.
 let padded (piece: Piece) : string =
     String('\n', piece.Line) + String(' ', piece.Column) + piece.Code
+
+/// As `padded`, with the #line and #nowarn directives that come before the piece in its script.
+let paddedIn (script: string) (piece: Piece) : string =
+    let earlier =
+        script.Split '\n'
+        |> Seq.take piece.Line
+        |> Seq.map (fun line ->
+            if lastingDirective.IsMatch line then
+                line.Replace(";;", "") + "\n"
+            else
+                "\n")
+
+    String.concat "" earlier + padded { piece with Line = 0 }
 
 /// A #quit ends the code. Left in, it would end the process, which a session shares with other clients.
 let split (defines: string list) (code: string) : SplitResult =

@@ -90,7 +90,7 @@ fprintfn IO.TextWriter.Null "%d %s %A" (List.sum sizes) (String.Join(",", sizes)
         if text.Contains ";;" then
             let split = Pieces.split defines text
             // As in `dotnet fsi`, a syntax error skips to the next `;;`, and counts only if there is none.
-            split.Pieces |> Array.forall (Pieces.padded >> interact file)
+            split.Pieces |> Array.forall (Pieces.paddedIn text >> interact file)
             && (split.Terminated || not (hasReportedError ()))
         else
             interact file text && not (hasReportedError ())

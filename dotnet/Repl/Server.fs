@@ -105,6 +105,11 @@ let serve () : unit =
     )
 
     channel.Handle(Protocol.Json, fun _ _ -> withSession (fun session _ -> { Json = session.Json() }))
-    channel.Handle(Protocol.Tooltip, fun request _ -> withSession (fun session _ -> session.Tooltip request))
+
+    channel.Handle(
+        Protocol.Tooltip,
+        fun request _ -> whileEvaluating (fun session -> Tooltips.at session.Interactive request)
+    )
+
     channel.Handle(Protocol.Split, fun request _ -> Pieces.split (fst started.Value.Value).Defines request.Code)
     channel.Serve Protocol.Version

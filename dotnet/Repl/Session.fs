@@ -16,6 +16,7 @@ type Session(start: StartParams, progress: string -> unit) =
     let mutable runner = Runner("fslive evaluation", None)
     let compiled = new ManualResetEvent(false)
     let mutable format: obj -> string = string
+    let mutable it: obj option = None
     let mutable callersDirectory = ""
     let mutable compilersDirectory = ""
 
@@ -34,6 +35,10 @@ type Session(start: StartParams, progress: string -> unit) =
 
         let fsi =
             Setup.create printer arguments start.TemporaryDirectory echo (new StringWriter())
+
+        fsi.ValueBound.Add(fun (value, _, name) ->
+            if name = "it" then
+                it <- Some value)
 
         format <- fun value -> fsi.FormatValue(value, typeof<obj>)
         compilersDirectory <- ""
@@ -97,6 +102,7 @@ type Session(start: StartParams, progress: string -> unit) =
         printer.TakeValues() |> ignore
         printer.IsSilent <- not printsValues
         holdings.BeginPiece()
+        it <- None
         compiled.Reset() |> ignore
         let result = runner.Start(fun () -> run piece file token)
 
@@ -147,12 +153,8 @@ type Session(start: StartParams, progress: string -> unit) =
         follow request.Directory
         statements.Next(fsi, request.Piece, request.FollowsSuccess)
 
-    /// The JSON form of `it`.
-    member _.Json() : string option =
-        fsi.TryFindBoundValue "it"
-        |> Option.bind (fun it -> Json.ofValue it.Value.ReflectionValue)
-
-    member _.Tooltip(request: TooltipParams) : TooltipResult = Tooltips.at fsi request
+    /// The JSON form of the last piece's `it`. A function is compiled to a method, and so is no value.
+    member _.Json() : string option = it |> Option.bind Json.ofValue
 
     member _.Uses(piece: Piece) : UsesResult = Symbols.usesOf fsi projects piece
 

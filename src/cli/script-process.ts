@@ -9,7 +9,7 @@ type Lender = NonNullable<InputOf<"exec">["lender"]>
 export class ScriptProcess {
   readonly lender: Lender
   readonly #cancellation = new AbortController()
-  readonly cancelled = this.#cancellation.signal
+  readonly cancelled: AbortSignal = this.#cancellation.signal
   readonly #outputs: Promise<unknown>[] = []
   #input: Socket | undefined
   #pid: number | undefined

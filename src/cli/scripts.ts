@@ -1,6 +1,7 @@
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
 import { call } from "./client.ts"
+import { conclude, printingUpdates } from "./evaluate.ts"
 import {
   configuredOf,
   currentDirectory,
@@ -32,6 +33,10 @@ export function addScriptCommands(program: Command): void {
     .option("--code <expression>", "evaluate and print this after the script")
     .option("--show-pid", "print the id of the script's process, for a debugger")
     .action(exec)
+  withSessionPlace(program.command("load"))
+    .description("evaluate a script in the session, which keeps the statements that succeed")
+    .argument("<script>", "the .fsx file")
+    .action(load)
   withConfiguration(withJson(program.command("compile")))
     .description("write the library or program that a .fs.ini configuration names")
     .argument("[configuration]", "the same as --with")
@@ -40,6 +45,7 @@ export function addScriptCommands(program: Command): void {
 
 async function exec(script: string, args: string[], options: ExecOptions): Promise<void> {
   const { code, json = false } = options
+  if (options.session) throw new FsliveError("usage", "exec runs in no session. Use fslive load --session instead.")
   const running = new ScriptProcess({ lendsOutput: !json })
   const input = { ...sessionPlaceOf(options), script, args, code, lender: running.lender }
   const result = await call("exec", input, {
@@ -55,6 +61,11 @@ async function exec(script: string, args: string[], options: ExecOptions): Promi
   process.exitCode = result.exitCode
   if (json) printJson(result)
   else result.diagnostics.map(formatDiagnostic).forEach(printProgress)
+}
+
+async function load(script: string, options: SessionOptions): Promise<void> {
+  const input = { ...sessionPlaceOf(options), script, transcript: !options.json }
+  conclude(await call("load", input, options.json ? {} : { onUpdate: printingUpdates() }), options)
 }
 
 async function compile(named: string | undefined, options: ConfiguredOptions & JsonOptions): Promise<void> {

@@ -1,24 +1,29 @@
+import { readFile } from "node:fs/promises"
 import { dirname, resolve } from "node:path"
 import { z } from "zod"
 import { diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { directive } from "../base/directive.ts"
+import { decodeText } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
 import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
 import { exec as runScript } from "../scripts/exec.ts"
-import { compileFiles } from "../scripts/loose-files.ts"
+import { compileFiles, isScript } from "../scripts/loose-files.ts"
 import { lender } from "../scripts/streams.ts"
+import { evaluation } from "../sessions/evaluation.ts"
 import { BoundedText, type Stream } from "../sessions/output.ts"
 import { statOf } from "../workspace/disk.ts"
 import { defineOperation, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
 import { askerOf, blameOptions, chosenConfiguration, configured, namesProject } from "./script-options.ts"
-import { sessionPlace, specOf } from "./session-place.ts"
+import { following, sessionOf, sessionPlace, specOf, withNews } from "./session-place.ts"
+import { longestCode, streamingTo, transcript } from "./sessions.ts"
 
 const keptOutput = 2_000_000
 
 const exec = defineOperation({
   name: "exec",
   summary: "Run a script in a clean process, with the output and exit code that dotnet fsi gives.",
-  input: sessionPlace.extend({
+  input: sessionPlace.omit({ session: true }).extend({
     script: z.string(),
     args: z.array(z.string()).default([]),
     code: z.string().optional().describe("An expression to evaluate and print after the script."),
@@ -61,6 +66,25 @@ const exec = defineOperation({
   },
 })
 
+const load = defineOperation({
+  name: "load",
+  summary: "Evaluate a script in the session, one statement at a time. Those that succeed are kept.",
+  input: sessionPlace.extend({ script: z.string(), transcript }),
+  output: evaluation,
+  run: async (input, call) => {
+    const file = existingScript(input.directory, input.script)
+    // A source file has a module or a namespace at its top, which only #load takes.
+    const isWhole = !isScript(file) || (statOf(file)?.size ?? 0) > longestCode
+    const source = isWhole
+      ? { code: directive("load", [file]) }
+      : { code: decodeText(await readFile(file), file), file, byStatement: true }
+    const submission = { ...input, ...source, ...streamingTo(call, input.transcript) }
+    return following(await sessionOf(input, call, file), input, call, async (session) =>
+      withNews(call, await session.evaluate(submission, call.signal)),
+    )
+  },
+})
+
 const compile = defineOperation({
   name: "compile",
   summary: "Compile a .fs.ini configuration into the library or program that its [out] section names.",
@@ -81,7 +105,7 @@ const compile = defineOperation({
   },
 })
 
-export const scriptOperations = [exec, compile] as const
+export const scriptOperations = [exec, load, compile] as const
 
 function existingScript(directory: string, given: string): string {
   const path = resolve(directory, given)

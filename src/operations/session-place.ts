@@ -2,7 +2,7 @@ import { statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
-import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
+import { configurationIn, readConfiguration, revisionOf } from "../scripts/configuration.ts"
 import type { Session } from "../sessions/session.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
 import { type Call, place } from "./define.ts"
@@ -32,7 +32,7 @@ export async function specOf(where: SessionPlace, { workspaces }: Call, script?:
     throw new FsliveError("usage", "--bare loads no project, so it cannot be used with --sln, --proj or --dir.")
   let file = chosenConfiguration(where, script)
   const target = where.bare || file ? undefined : (await workspaces.find(where))?.target
-  if (!where.bare && !target && !script) file ??= configurationIn(where.directory)
+  if (!where.bare && !target) file ??= configurationIn(where.directory)
   const configuration = file === undefined ? undefined : readConfiguration(file, "fsi", where.variables ?? process.env)
   const existing = (flag: string, given: readonly string[] = [], folders = [where.directory]): string[] =>
     given.map((path) => locate(flag, path, folders))
@@ -51,6 +51,7 @@ export async function specOf(where: SessionPlace, { workspaces }: Call, script?:
     load: [...(configuration?.sources ?? []), ...existing("--load", where.load)],
     use: [...(configuration?.use ?? []), ...existing("--use", where.use)],
     configuration: file ?? null,
+    ...(configuration && { revision: revisionOf(configuration) }),
   }
 }
 
@@ -63,10 +64,10 @@ export async function findSession(where: SessionPlace, call: Call): Promise<Sess
 }
 
 /** The session that the input means, which is made if need be. */
-export async function sessionOf(where: SessionPlace, call: Call): Promise<Session> {
+export async function sessionOf(where: SessionPlace, call: Call, script?: string): Promise<Session> {
   const { registry } = call.sessions
   if (where.session !== undefined) return registry.named(where.session)
-  const spec = await specOf(where, call)
+  const spec = await specOf(where, call, script)
   return chosenFor(where, spec, call) ?? registry.of(spec)
 }
 

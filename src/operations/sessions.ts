@@ -1,6 +1,6 @@
 import { z } from "zod"
 import { diagnostic, hasErrors } from "../base/diagnostic.ts"
-import { completion } from "../protocol/repl.ts"
+import { completion, tooltipItem } from "../protocol/repl.ts"
 import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
 import type { Stream } from "../sessions/output.ts"
 import { checkCode } from "../sessions/questions.ts"
@@ -9,7 +9,7 @@ import { transcriptOf } from "../sessions/transcript.ts"
 import { type Call, defineOperation } from "./define.ts"
 import { findSession, sessionPlace, withNews, withSession } from "./session-place.ts"
 
-const longestCode = 1_000_000
+export const longestCode = 1_000_000
 const code = z.string().max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
 
 export const transcript = z
@@ -26,6 +26,20 @@ const evaluate = defineOperation({
     withSession(input, call, async (session) =>
       withNews(call, await session.evaluate({ ...input, ...streamingTo(call, input.transcript) }, call.signal)),
     ),
+})
+
+const evaluateExpression = defineOperation({
+  name: "eval-expression",
+  summary: "Evaluate an expression in the session, and also give its value's JSON text if it is plain data.",
+  input: sessionPlace.extend({ code }),
+  output: evaluation.extend({ json: z.string().nullable() }),
+  run: (input, call) =>
+    withSession(input, call, async (session) => {
+      let json: string | null = null
+      const onJson = (found: string | null): void => void (json = found)
+      const answer = await session.evaluate({ ...input, ...streamingTo(call, false), onJson }, call.signal)
+      return withNews(call, { ...answer, json })
+    }),
 })
 
 const cancel = defineOperation({
@@ -76,6 +90,17 @@ const completions = defineOperation({
   },
 })
 
+const tooltip = defineOperation({
+  name: "session-tooltip",
+  summary: "The signature and documentation of the name at a place in some code, given the session's definitions.",
+  input: sessionPlace.extend({ code, line: z.int32().min(1), column: z.int32().min(1) }),
+  output: z.object({ items: z.array(tooltipItem) }),
+  run: (input, call) =>
+    withSession(input, call, (session) =>
+      session.ask(({ worker }) => worker.tooltip(input.code, input.line, input.column)),
+    ),
+})
+
 const complete = defineOperation({
   name: "complete",
   summary: "The names in the session that can end a dotted name, such as map and mapi for List.map.",
@@ -98,7 +123,16 @@ const isTerminated = defineOperation({
     })),
 })
 
-export const sessionOperations = [evaluate, cancel, check, completions, complete, isTerminated] as const
+export const sessionOperations = [
+  evaluate,
+  evaluateExpression,
+  cancel,
+  check,
+  completions,
+  tooltip,
+  complete,
+  isTerminated,
+] as const
 
 /** Sends what the code prints to the caller, and with `showsResults` what F# Interactive says of each piece. */
 export function streamingTo(call: Call, showsResults: boolean): Listeners {
@@ -112,5 +146,5 @@ export function streamingTo(call: Call, showsResults: boolean): Listeners {
     if (!atLineStart) onOutput("stdout", "\n")
     for (const { stream, text } of transcriptOf(result)) onOutput(stream, text)
   }
-  return { onOutput, onResult }
+  return { onOutput, onResult, onProgress: (message) => call.send({ type: "progress", message }) }
 }

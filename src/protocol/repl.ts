@@ -62,6 +62,7 @@ export type Frame = z.infer<typeof frame>
 export type Held = z.infer<typeof held>
 export type Survivor = z.infer<typeof survivor>
 export type Part = z.infer<typeof part>
+export type TooltipItem = z.infer<typeof tooltipItem>
 export type Outcome = z.infer<typeof outcome>
 
 export const replProtocol = defineProtocol({

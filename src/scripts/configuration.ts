@@ -1,7 +1,8 @@
 import { join, resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
 import { filesIn } from "../projects/folders.ts"
-import { statOf } from "../workspace/disk.ts"
+import { stampOf, statOf } from "../workspace/disk.ts"
 import {
   type Entry,
   existing,
@@ -58,6 +59,12 @@ export function readConfiguration(file: string, purpose: Exclude<Section, "fsc">
     else args.push(`${option}:${valueOf(option, entry, value)}`)
   }
   return { file, arguments: args, sources: [...sources], use: [...use], entries }
+}
+
+/** Changes when a file that a session loads from it does. */
+export function revisionOf({ arguments: args, sources, use }: Configuration): string {
+  const files = [...sources, ...use, ...valuesOf("-r", args)]
+  return hashOf(...files.flatMap((file) => statOf(file) ?? []).map(stampOf))
 }
 
 /** The values that an option has among a compiler's arguments. */

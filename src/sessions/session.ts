@@ -98,7 +98,9 @@ export class Session {
     const differs = setUpOf(spec) !== setUpOf(this.#spec)
     this.#spec = spec
     if (differs && this.#readiness.keeper.life)
-      this.#readiness.untold.add(`${spec.configuration} has changed. fslive session resume or reset applies it.`)
+      this.#readiness.untold.add(
+        `${spec.configuration}, or a file that it names, has changed. fslive session resume or reset applies it.`,
+      )
     return differs
   }
 

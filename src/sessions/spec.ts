@@ -14,6 +14,8 @@ export const sessionSpec = z.object({
   use: z.array(z.string()),
   /** The `.fs.ini` file that all this was read from. */
   configuration: z.string().nullable(),
+  /** Of the files that the configuration names. */
+  revision: z.string().optional(),
 })
 
 export type SessionSpec = z.infer<typeof sessionSpec>
@@ -25,5 +27,5 @@ export function keyOfSpec(spec: SessionSpec): string {
 
 /** Equal for two specs whose workers are prepared alike. */
 export function setUpOf(spec: SessionSpec): string {
-  return JSON.stringify([spec.arguments, spec.load, spec.use])
+  return JSON.stringify([spec.arguments, spec.load, spec.use]) + (spec.revision ?? "")
 }

@@ -1,17 +1,18 @@
 import { join } from "node:path"
-import type { Diagnostic } from "../base/diagnostic.ts"
-import { ChildEnded } from "../processes/child.ts"
+import type { Progress } from "../base/log.ts"
 import type { Piece } from "../protocol/repl.ts"
 import { readEcho } from "./echo.ts"
 import type { Interruption, PieceResult } from "./evaluation.ts"
 import type { Journal } from "./journal.ts"
 import { BoundedText } from "./output.ts"
+import { piecesOf } from "./pieces.ts"
 import type { Warm } from "./warm-up.ts"
 import type { OutputListener, PieceEnd } from "./worker.ts"
 
 export type Listeners = {
   readonly onOutput: OutputListener
   readonly onResult: (result: PieceResult, piece: Piece) => void
+  readonly onProgress?: Progress
 }
 
 export type Submission = Listeners & {
@@ -20,6 +21,10 @@ export type Submission = Listeners & {
   readonly directory: string
   /** The file that the code was read from. */
   readonly file?: string | undefined
+  /** Each statement is a piece of its own, and so is kept if it succeeds. */
+  readonly byStatement?: boolean
+  /** Gets the JSON form of the last piece's value, if that is an expression. */
+  readonly onJson?: (json: string | null) => void
   /** Who sent it. */
   readonly client?: string | undefined
 }
@@ -42,19 +47,9 @@ export async function submit(
   submission: Submission,
   signal: AbortSignal,
 ): Promise<Submitted> {
-  const code = submission.code.replace(/^\uFEFF/, "")
-  // Code with no separator, directive or comment is one piece, which spares a round trip.
-  const isPlain = /\S/.test(code) && !/;;|#|\/\/|\(\*/.test(code)
-  const whole = { pieces: [{ code, line: 0, column: 0 }] }
-  // If the worker has ended, evaluating says so.
-  const { pieces } = isPlain
-    ? whole
-    : await warm.worker
-        .split(code)
-        .catch((error: unknown) => (error instanceof ChildEnded ? whole : Promise.reject(error as Error)))
   const results: PieceResult[] = []
   let room = keptPerSubmission
-  for (const piece of pieces) {
+  for await (const piece of piecesOf(warm.worker, submission, () => results.at(-1)?.ok ?? true)) {
     if (signal.aborted) return { results, interruption: cancelled }
     const { end, result } = await evaluatePiece(warm, journal, piece, submission, Math.min(room, keptPerStream), signal)
     room -= result.stdout.length + result.stderr.length
@@ -63,6 +58,8 @@ export async function submit(
     if (end.state === "cancelled") return { results, interruption: cancelled }
     if (end.state === "ended") return { results, interruption: lossOf(end) }
   }
+  if (submission.onJson && results.at(-1)?.bindings.some(({ name }) => name === "it"))
+    submission.onJson(await warm.worker.json())
   return { results, interruption: null }
 }
 
@@ -78,14 +75,10 @@ async function evaluatePiece(
   const file = fileOf(submission)
   const kept = { stdout: new BoundedText(limit), stderr: new BoundedText(limit) }
   const keep: OutputListener = (stream, text) => (kept[stream].add(text), onOutput(stream, text))
-  let end = await worker.evaluate(piece, file, keep, signal)
-  if (needsInternalIt(piece, end) && !signal.aborted)
-    end = await worker.evaluate(
-      { ...piece, code: piece.code.replace(/\S/, "let internal it = $&") },
-      file,
-      keep,
-      signal,
-    )
+  worker.onProgress = submission.onProgress
+  let end = await worker.evaluate(piece, file, keep, signal).finally(() => (worker.onProgress = undefined))
+  const reworded = signal.aborted ? undefined : rewordingOf(piece, end, submission)
+  if (reworded) end = await worker.evaluate({ ...piece, code: reworded }, file, keep, signal)
   if (end.state === "succeeded") journal.record(piece, file, end.held)
   const {
     echo = "",
@@ -111,10 +104,15 @@ async function evaluatePiece(
   }
 }
 
-/** `it` is public, so the compiler refuses an expression of an internal type. A prefix would upset a longer one's layout. */
-function needsInternalIt(piece: Piece, end: PieceEnd): boolean {
-  const refusesIt = ({ code, message }: Diagnostic): boolean => code === "FS0410" && message.includes("'val it:")
-  return end.state === "failed" && end.diagnostics.some(refusesIt) && !/[\n#]/.test(piece.code.trim())
+/** Other code for an expression that the compiler refuses only because of the `it` that it would bind. */
+function rewordingOf({ code }: Piece, end: PieceEnd, { byStatement }: Submission): string | undefined {
+  const hasError = (number: string, words: RegExp): boolean =>
+    end.state === "failed" && end.diagnostics.some((found) => found.code === number && words.test(found.message))
+  // `it` is public, which an internal type is not. A prefix would upset a longer expression's layout.
+  if (hasError("FS0410", /'val it:/) && !/[\n#]/.test(code.trim())) return code.replace(/\S/, "let internal it = $&")
+  // In its script, a statement such as `failwith "..."` is known to be of type unit.
+  if (byStatement && hasError("FS0030", /'it'/)) return `${code}\n${/^ *(?=\S)/m.exec(code)?.[0] ?? ""}()`
+  return undefined
 }
 
 /** The name under which the code is evaluated. */

@@ -1,13 +1,23 @@
 import { randomBytes } from "node:crypto"
 import { join } from "node:path"
 import type { Diagnostic } from "../base/diagnostic.ts"
+import type { Progress } from "../base/log.ts"
 import { type Child, ChildEnded, type Ending, startChild } from "../processes/child.ts"
 import { describeExit } from "../processes/spawn.ts"
 import type { Image } from "../projects/project.ts"
-import { type Completion, type Outcome, type Part, type Piece, replProtocol, type Survivor } from "../protocol/repl.ts"
+import {
+  type Completion,
+  type Outcome,
+  type Part,
+  type Piece,
+  replProtocol,
+  type Survivor,
+  type TooltipItem,
+} from "../protocol/repl.ts"
 import { prepareLaunch, type WorkerPlan } from "./launch.ts"
 import { coreNamespaces, opensFor } from "./opens.ts"
 import { MarkedOutput, type Stream } from "./output.ts"
+import type { Divided } from "./pieces.ts"
 
 export type OutputListener = (stream: Stream, text: string) => void
 
@@ -27,6 +37,8 @@ export class Worker {
   readonly ended: Promise<string>
   /** The `open` lines by which the projects' names are in scope. */
   opens: readonly string[] = []
+  /** Hears of a long step in an evaluation, such as resolving a package. */
+  onProgress: Progress | undefined
   readonly #child: Child<typeof replProtocol>
   readonly #output: Record<Stream, MarkedOutput>
 
@@ -35,6 +47,7 @@ export class Worker {
     this.ended = ended
     this.#child = child
     this.#output = output
+    child.on("progress", ({ message }) => this.onProgress?.(message))
   }
 
   /** Resolves once the projects are referenced and opened. An abort ends the process, then or later. */
@@ -90,6 +103,18 @@ export class Worker {
     return this.#child.request("split", { code })
   }
 
+  nextStatement(piece: Piece, directory: string, followsSuccess: boolean): Promise<Divided> {
+    return this.#child.request("nextStatement", { piece, directory, followsSuccess })
+  }
+
+  async json(): Promise<string | null> {
+    return (await this.#child.request("json", {})).json
+  }
+
+  tooltip(text: string, line: number, column: number): Promise<{ items: TooltipItem[] }> {
+    return this.#child.request("tooltip", { text, line, column })
+  }
+
   async complete(name: string): Promise<string[]> {
     return (await this.#child.request("complete", { name })).names
   }
@@ -134,7 +159,7 @@ export class Worker {
     return survivors
   }
 
-  /** With no listener, nothing is printed. `file` names the text, and its folder becomes the current directory. */
+  /** With no listener, nothing is printed. `file` names the text. For `stdin`, its folder becomes the current directory. */
   async evaluate(piece: Piece, file: string, onOutput?: OutputListener, signal?: AbortSignal): Promise<PieceEnd> {
     signal?.throwIfAborted()
     let deadline: NodeJS.Timeout | undefined

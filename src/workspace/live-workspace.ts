@@ -32,7 +32,7 @@ export class LiveWorkspace implements Workspace {
   readonly generations = new Emitter<Generation>()
   readonly progress = new Emitter<string>()
   readonly #closing = new AbortController()
-  readonly closed = this.#closing.signal
+  readonly closed: AbortSignal = this.#closing.signal
   latest: Generation | undefined
 
   readonly #report = (message: string): void => (log(message), this.progress.emit(message))
