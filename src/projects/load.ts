@@ -116,6 +116,7 @@ function toProject(
   const assemblies = description.list("assemblies")
   const usesExpecto = assemblies.some((assembly) => basename(assembly) === "Expecto.dll")
   const runSettings = description.property("VSTestSetting") || description.property("RunSettingsFilePath")
+  const runSettingsFile = runSettings ? description.resolve(runSettings) : undefined
   const runDirectory = description.property("RunWorkingDirectory")
   const isRuledOut = description.property("IsTestProject").toLowerCase() === "false"
   return {
@@ -130,7 +131,8 @@ function toProject(
     isExecutable,
     isTestProject:
       isSet("IsTestProject") || isSet("IsTestingPlatformApplication") || (isExecutable && usesExpecto && !isRuledOut),
-    runSettingsFile: runSettings ? description.resolve(runSettings) : undefined,
+    runSettingsFile,
+    testArguments: description.property("TestingPlatformCommandLineArguments"),
     runDirectory: runDirectory ? description.resolve(runDirectory) : undefined,
     runArguments: description.property("StartArguments"),
     isRoot,
@@ -148,7 +150,7 @@ function toProject(
     ),
     stockOutputDirectory: description.resolve(description.property("StockOutput")),
     compileKey,
-    contentFiles: [...new Set(description.list("content"))].filter(isUsers),
+    contentFiles: [...new Set([...description.list("content"), runSettingsFile ?? []].flat())].filter(isUsers),
     diagnostics,
   }
 }

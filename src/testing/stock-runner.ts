@@ -1,91 +1,87 @@
-import { mkdtemp, readdir, readFile, rm } from "node:fs/promises"
-import { join } from "node:path"
-import { type Finished, runToEnd } from "../processes/run.ts"
-import type { CaseResult } from "../protocol/test-host.ts"
+import { FsliveError } from "../base/errors.ts"
+import type { Case } from "../protocol/test-host.ts"
 import type { Build } from "../workspace/generation.ts"
 import { createRunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
-import type { RunOptions } from "./attempt.ts"
-import { isAdapter } from "./runner-choice.ts"
-import type { Suite } from "./suite.ts"
-import { parseTrx } from "./trx.ts"
+import { explicitLabel } from "./declared/attributed.ts"
+import { declaredTests } from "./discovery.ts"
+import { Watchdog } from "./interruptions.ts"
+import { candidateRunners } from "./stock/candidates.ts"
+import { runNarrowing } from "./stock/narrowing.ts"
+import { type Listed, type Runner, RunnerEnded } from "./stock/runner.ts"
+import { type AttemptOptions, runStockAttempt, type StockCase } from "./stock/stock-attempt.ts"
+import { runSuite, type Suite } from "./suite.ts"
 
-/** Only VSTest can limit a single test. A test program gets this many times the limit for all of its tests. */
-const programLimitFactor = 10
-const keptOutputLength = 4000
+export type StockOptions = AttemptOptions & {
+  /** The ids to run. The other cases come back without results. */
+  readonly choose?: (cases: readonly Case[]) => readonly string[]
+}
 
-/** Runs all of a project's tests as `dotnet test` does after its build, but in a run folder. */
-export async function runStock(workspace: Workspace, build: Build, options: RunOptions): Promise<Suite> {
+type Listing = { readonly runner?: Runner; readonly tests: readonly Listed[]; readonly problems: readonly string[] }
+
+/** Runs a project's tests through the runner that `dotnet test` uses after its build, but in a run folder. */
+export async function runStock(workspace: Workspace, build: Build, options: StockOptions): Promise<Suite> {
   const folder = await createRunFolder(workspace, build)
-  let reports: string | undefined
   try {
-    reports = await mkdtemp(join(workspace.scratchDirectory, "trx-"))
-    const files = await readdir(folder.directory)
-    const assembly = join(folder.directory, `${build.project.assemblyName}.dll`)
-    const launch = {
-      command: build.generation.solution.sdk.dotnet,
-      cwd: folder.directory,
-      env: { DOTNET_CLI_UI_LANGUAGE: "en", DOTNET_NOLOGO: "1" },
+    const [{ runner, tests, problems }, explicitKeys] = await Promise.all([
+      candidateRunners(build, folder.directory).then((runners) => list(runners, options)),
+      explicitKeysOf(workspace, build),
+    ])
+    if (!runner) return { cases: [], problems }
+    const all = casesOf(tests, explicitKeys)
+    const cases = all.map(({ found }) => found)
+    const chosen = new Set(options.choose?.(cases) ?? cases.map(({ id }) => id))
+    const limited = { ...options, timeoutSeconds: options.timeoutSeconds * (runner.limitFactor ?? 1) }
+    const suite = await runSuite(
+      ({ only, except }) => {
+        const [left, done] = [only ? new Set(only) : chosen, new Set(except)]
+        const wanted = all.filter(({ found: { id } }) => left.has(id) && !done.has(id))
+        return runNarrowing(wanted, (some) => runStockAttempt(runner, all, some, limited))
+      },
+      (message) => workspace.progress.emit(message),
+    )
+    const ran = new Map(suite.cases.map((found) => [found.id, found]))
+    return {
+      cases: cases.map((found) => ran.get(found.id) ?? { ...found, results: [] }),
+      problems: [...new Set([...problems, ...suite.problems])],
     }
-    const { timeoutSeconds, signal } = options
-    const settings = build.project.runSettingsFile
-    let finished: Finished
-    const usesVsTest = files.includes("testhost.dll") && files.some(isAdapter)
-    if (usesVsTest) {
-      // The same runner as dotnet test's, under a name whose options global.json cannot change.
-      const args = ["vstest", assembly, "--logger:trx", `--ResultsDirectory:${reports}`]
-      args.push(`--Blame:CollectHangDump;HangDumpType=None;TestTimeout=${Math.ceil(timeoutSeconds * 1000)}ms`)
-      finished = await runToEnd({ ...launch, args: settings ? [...args, `--Settings:${settings}`] : args }, signal)
-    } else {
-      const args = ["exec", assembly, ...programArguments(files, reports, settings)]
-      const seconds = timeoutSeconds * programLimitFactor
-      const limit = AbortSignal.timeout(Math.ceil(seconds * 1000))
-      finished = await runToEnd({ ...launch, args }, AbortSignal.any([signal, limit])).catch((error: unknown) => {
-        if (signal.aborted || !limit.aborted) throw error
-        return { ok: false, output: `The tests did not finish within ${seconds} s. Allow more with --timeout.` }
-      })
-    }
-    return suiteOf(build, (await resultsIn(reports)) ?? (usesVsTest ? [] : undefined), finished)
   } finally {
-    await Promise.all([folder.remove(), reports && rm(reports, { recursive: true, force: true })])
+    await folder.remove()
   }
 }
 
-function programArguments(files: readonly string[], reports: string, settings: string | undefined): string[] {
-  if (!files.includes("Microsoft.Testing.Extensions.TrxReport.dll")) return []
-  const takesSettings = settings && files.some(isAdapter)
-  return ["--report-trx", "--results-directory", reports, ...(takesSettings ? ["--settings", settings] : [])]
-}
-
-async function resultsIn(folder: string): Promise<CaseResult[] | undefined> {
-  const names = (await readdir(folder)).filter((name) => name.endsWith(".trx"))
-  const reports = await Promise.all(names.map((name) => readFile(join(folder, name), "utf8")))
-  return reports.length > 0 ? reports.flatMap(parseTrx) : undefined
-}
-
-function suiteOf({ project }: Build, reported: CaseResult[] | undefined, { ok, output }: Finished): Suite {
-  const tail = output.trim().slice(-keptOutputLength)
-  // With no report, the exit code is all there is to go by, and the project counts as one test.
-  const results: CaseResult[] = reported ?? [
-    {
-      name: project.name,
-      outcome: ok ? "passed" : "failed",
-      message: ok ? null : tail,
-      stackTrace: null,
-      output: null,
-    },
-  ]
-  // After a crash VSTest guesses which test was running, often wrongly, so that stays in its own words.
-  const isExplained = results.some(({ outcome }) => outcome === "failed") && !/test run was aborted/i.test(output)
-  return {
-    cases: results.map((result, index) => ({
-      id: String(index),
-      name: result.name,
-      group: "",
-      file: null,
-      line: null,
-      results: [result],
-    })),
-    problems: ok || isExplained ? [] : [`The stock runner did not finish cleanly.\n${tail}`],
+/** From the first runner that answers. */
+async function list([runner, ...others]: Runner[], options: AttemptOptions): Promise<Listing> {
+  const problems: string[] = []
+  const stopper = new AbortController()
+  const watchdog = new Watchdog(options.timeoutSeconds, () => stopper.abort())
+  try {
+    const signal = AbortSignal.any([options.signal, stopper.signal])
+    const tests = await runner?.discover({ problem: (message) => problems.push(message) }, signal)
+    return { runner, tests: tests ?? [], problems }
+  } catch (error) {
+    if (options.signal.aborted) throw new FsliveError("cancelled", "The test run was cancelled.")
+    if (!(error instanceof RunnerEnded)) throw error
+    if (!error.ending.hadConnected && others.length > 0) return list(others, options)
+    const cause = watchdog.hang?.cause ?? `failed.\n${error.message}`
+    return { tests: [], problems: [`The search for tests ${cause}`.trim()] }
+  } finally {
+    watchdog.stop()
   }
+}
+
+/** xUnit does not tell Microsoft.Testing.Platform which tests are explicit, but the source does. */
+async function explicitKeysOf(workspace: Workspace, { generation, project }: Build): Promise<Set<string>> {
+  const declared = await declaredTests(workspace, generation, project).catch(() => [])
+  return new Set(declared.filter(({ labels }) => labels.includes(explicitLabel)).map(({ key }) => key))
+}
+
+function casesOf(tests: readonly Listed[], explicitKeys: ReadonlySet<string>): StockCase[] {
+  const occurrences = new Map<string, number>()
+  return Array.from(new Map(tests.map((test) => [test.uid, test])).values(), (test) => {
+    const { key, name, group, labels, file, line } = test
+    occurrences.set(key, (occurrences.get(key) ?? 0) + 1)
+    const found = { id: `${key}#${occurrences.get(key)}`, name, group, labels, fixture: null, file, line }
+    return { found, listed: { ...test, isExplicit: test.isExplicit || explicitKeys.has(key) } }
+  })
 }

@@ -197,3 +197,61 @@ let main args = runTestsWithCLIArgs [] args tests
 
 export const expecto = (version = "10.2.3", name = "ExpectoTests") =>
   testProject(name, expectoSource, { Expecto: version }, { OutputType: "Exe" })
+
+const tunitSource = `namespace Sample
+open TUnit.Core
+type Tests() =
+    [<Test; Category "Fast">]
+    member _.adds() =
+        printfn "about to add"
+        if Lib.add 2 3 <> 5 then failwith "sum"
+    [<Test; Skip "not today">]
+    member _.skipped() = ()
+    [<Test; Explicit>]
+    member _.explicit() : unit = failwith "ran"
+    [<Test; Arguments(1, "a.b"); Arguments(2, "c")>]
+    member _.rows(n: int, text: string) = if n <> 1 then failwith text
+    [<Test>]
+    member _.overflows() = Lib.overflow ()
+    [<Test>]
+    member _.exits() = Lib.quit ()
+    [<Test>]
+    member _.hangs() = Lib.hang ()
+`
+
+export const tunit = testProject("TUnitTests", tunitSource, { TUnit: "1.87.0" }, { OutputType: "Exe" })
+
+export const tunitInCSharp = (version: string, name: string): Files => ({
+  [`${name}/${name}.csproj`]: projectFile({
+    sources: [],
+    references: ["../Lib/Lib.fsproj"],
+    packages: { TUnit: version },
+  }),
+  [`${name}/Tests.cs`]: `namespace Sample;
+public class Tests
+{
+    static int tries;
+    [Test] public async System.Threading.Tasks.Task adds()
+    {
+        System.Console.WriteLine("about to add");
+        await Assert.That(Lib.add(2, 3)).IsEqualTo(5);
+    }
+    [Test, DependsOn(nameof(adds))] public void follows() { }
+    [Test, Retry(1)] public void retried() => System.ArgumentOutOfRangeException.ThrowIfZero(tries++);
+    [Test, Explicit] public void @explicit() => throw new System.Exception("ran");
+    [Test, Arguments(1), Arguments(0)] public void rows(int n) => System.ArgumentOutOfRangeException.ThrowIfZero(n);
+    [Test] public void overflows() => Lib.overflow();
+    [Test] public void exits() => Lib.quit();
+    [Test] public void hangs() => Lib.hang();
+}
+`,
+})
+
+/** The sample with these properties added to its project file. */
+export function withProperties(sample: Files, properties: Record<string, string>): Files {
+  const added = Object.entries(properties).map(([name, value]) => `<${name}>${value}</${name}>`)
+  const [path, project] = Object.entries(sample)[0]!
+  return { ...sample, [path]: String(project).replace("</PropertyGroup>", (end) => added.join("") + end) }
+}
+
+export const nameOf = (sample: Files) => Object.keys(sample)[0]!.split("/")[0]!

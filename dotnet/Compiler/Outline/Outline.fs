@@ -59,6 +59,8 @@ let private attributeOf (attribute: SynAttribute) : AttributeUse =
             [|
                 for setting in settings do
                     match setting with
+                    | Infix(_, Name name, SynExpr.Const(constant = SynConst.Bool true)) ->
+                        { Name = name; Value = "true" }
                     | Infix(_, Name name, value) -> { Name = name; Value = textOf value }
                     | _ -> ()
             |]

@@ -5,6 +5,9 @@ type Attribute = Syntax["attributes"][number]
 /** By convention an attribute that derives from a framework's ends in its name, as SkippableFact does. */
 const testAttribute = /(Fact|Theory|TestMethod)$|^(Test|TestCase|TestCaseSource|Property)$/
 
+/** The label of xUnit's `Fact(Explicit = true)`. */
+export const explicitLabel = "ExplicitFact"
+
 /** The functions and members of a file that carry the attribute of a test. */
 export function attributedTests(file: readonly Syntax[]): DeclaredTest[] {
   return file.flatMap((binding) => {
@@ -35,7 +38,12 @@ function labelsOf(attribute: Attribute): string[] {
   const name = attributeName(attribute)
   const values = /^(Trait|Property|TestProperty|Category|TestCategory)$/.test(name) ? attribute.arguments.slice(-1) : []
   const categories = attribute.settings.filter((setting) => setting.name === "Category")
-  return [name, ...[...values, ...categories.flatMap(({ value }) => value.split(","))].filter(isText).map(readable)]
+  const isExplicit = attribute.settings.some((setting) => setting.name === "Explicit" && setting.value === "true")
+  return [
+    name,
+    ...(isExplicit ? [explicitLabel] : []),
+    ...[...values, ...categories.flatMap(({ value }) => value.split(","))].filter(isText).map(readable),
+  ]
 }
 
 /** As reflection gives it, with a plus sign before a nested class. */

@@ -1,0 +1,81 @@
+import type { Interruption } from "./attempt.ts"
+
+const crashHeading = /^(Stack overflow\.|Unhandled exception\.|Process terminated\.|Fatal error\.|Out of memory\.)/m
+const keptReportLength = 3000
+
+/** Discovery and fixtures are not tests, so a short limit for tests does not hurry them. */
+const shortestPauseSeconds = 15
+
+/** Holds one process's tests to the time limit. */
+export class Watchdog {
+  readonly #startTimes = new Map<string, number>()
+  readonly #timer: NodeJS.Timeout
+  #lastNews = performance.now()
+  /** Set once the limit has passed. */
+  hang: Interruption | undefined
+
+  constructor(timeoutSeconds: number, onHang: () => void) {
+    this.#timer = setInterval(() => {
+      const [oldest] = this.#startTimes.values()
+      const limit = oldest === undefined ? Math.max(timeoutSeconds, shortestPauseSeconds) : timeoutSeconds
+      if (performance.now() - (oldest ?? this.#lastNews) < limit * 1000) return
+      const cause = `did not finish within ${limit} s. Allow more with --timeout.`
+      this.hang = { type: "hang", cause, report: undefined, running: this.running }
+      this.stop()
+      onHang()
+    }, 100)
+  }
+
+  /** Earliest first. */
+  get running(): string[] {
+    return [...this.#startTimes.keys()]
+  }
+
+  started(id: string): void {
+    this.#startTimes.delete(id)
+    this.#startTimes.set(id, performance.now())
+  }
+
+  finished(id: string): void {
+    this.#startTimes.delete(id)
+    this.noteProgress()
+  }
+
+  noteProgress(): void {
+    this.#lastNews = performance.now()
+  }
+
+  stop(): void {
+    clearInterval(this.#timer)
+  }
+}
+
+/** Keeps the start of what the runtime prints about a crash. */
+export class CrashReport {
+  #kept = ""
+
+  add(errors: string): void {
+    const all = this.#kept + errors
+    const start = all.search(crashHeading)
+    this.#kept = start < 0 ? all.slice(-100) : all.slice(start, start + keptReportLength)
+  }
+
+  get text(): string | undefined {
+    return crashHeading.test(this.#kept) ? this.#kept.trim() : undefined
+  }
+}
+
+/** `exit` describes how the process ended, where that is known. */
+export function crashOf(
+  exit: string | undefined,
+  report: string | undefined,
+  running: readonly string[],
+): Interruption {
+  const ending = exit ? `ended its process with ${exit}.` : "ended its process."
+  return {
+    type: "crash",
+    cause: report?.startsWith("Stack overflow") ? "overflowed the stack." : ending,
+    report,
+    running,
+  }
+}

@@ -1,0 +1,81 @@
+import { readFileSync, statSync } from "node:fs"
+import { dirname, resolve } from "node:path"
+import { XmlElement as Parsed, parseXml } from "@rgrove/parse-xml"
+import { decodeText } from "../base/encoding.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
+import { element, type XmlElement, xmlDocument } from "../base/xml.ts"
+
+/** The sections of a .runsettings file, without those that only write reports. */
+export type RunSettings = readonly XmlElement[]
+
+const sizeLimitBytes = 1 << 20
+const reportingCollectors =
+  /^(XPlat code coverage|Code Coverage|blame)$|^datacollector:\/\/microsoft\/(CodeCoverage|coverlet)/i
+
+/** Throws a usage error for a file that `dotnet test` would refuse too. */
+export function readRunSettings(file: string | undefined): RunSettings {
+  if (!file) return []
+  try {
+    if (statSync(file).size > sizeLimitBytes) throw new Error("it is over the limit of 1 MiB")
+    const { root } = parseXml(decodeText(readFileSync(file), file))
+    if (root?.name !== "RunSettings") throw new Error("its root element is not RunSettings")
+    return childrenOf(converted(root, dirname(file))).flatMap(withoutReports)
+  } catch (error) {
+    const cause = messageOf(error).split("\n", 1)[0]
+    throw new FsliveError(
+      "usage",
+      `Cannot read the run settings ${file}: ${cause}. Correct the file, or RunSettingsFilePath.`,
+    )
+  }
+}
+
+export function childrenOf(parent: XmlElement | undefined): readonly XmlElement[] {
+  return typeof parent?.content === "object" ? parent.content : []
+}
+
+export function textOf({ content }: XmlElement): string {
+  return typeof content === "string" ? content : ""
+}
+
+/** What the section of this name holds. */
+export function sectionOf(settings: RunSettings, name: string): readonly XmlElement[] {
+  return childrenOf(settings.find((section) => section.name === name))
+}
+
+export function environmentOf(settings: RunSettings): Record<string, string> {
+  const variables = sectionOf(sectionOf(settings, "RunConfiguration"), "EnvironmentVariables")
+  return Object.fromEntries(variables.map((variable) => [variable.name, textOf(variable)]))
+}
+
+/** The text of the settings, with these values in their RunConfiguration. */
+export function runSettingsXml(settings: RunSettings, overrides: Readonly<Record<string, string>>): string {
+  const configuration = element("RunConfiguration", {}, [
+    ...sectionOf(settings, "RunConfiguration").filter(({ name }) => !(name in overrides)),
+    ...Object.entries(overrides).map(([name, value]) => element(name, {}, value)),
+  ])
+  const others = settings.filter(({ name }) => name !== "RunConfiguration")
+  return xmlDocument(element("RunSettings", {}, [configuration, ...others]))
+}
+
+function converted({ name, attributes, children, text }: Parsed, folder: string): XmlElement {
+  const elements = children.filter((child) => child instanceof Parsed).map((child) => converted(child, folder))
+  // The runner gets the text and not the file, so it cannot find what is beside the file.
+  const located = (path: string): string => (/^[%$]|^$/.test(path) ? path : resolve(folder, path))
+  const value =
+    name === "TestAdaptersPaths"
+      ? text
+          .split(";")
+          .map((path) => located(path.trim()))
+          .join(";")
+      : text
+  return element(name, { ...attributes }, elements.length > 0 ? elements : value)
+}
+
+function withoutReports(section: XmlElement): XmlElement[] {
+  if (section.name === "LoggerRunSettings") return []
+  if (!/^(InProc)?DataCollectionRunSettings$/.test(section.name)) return [section]
+  const matters = ({ attributes: { friendlyName, uri, enabled } }: XmlElement): boolean =>
+    !/^false$/i.test(String(enabled)) && ![friendlyName, uri].some((name) => reportingCollectors.test(String(name)))
+  const lists = childrenOf(section).map((list) => element(list.name, {}, childrenOf(list).filter(matters)))
+  return lists.some(({ content }) => content.length > 0) ? [element(section.name, {}, lists)] : []
+}
