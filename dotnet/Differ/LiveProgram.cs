@@ -138,9 +138,7 @@ sealed class LiveProgram
     public Position? PositionOf(Frame frame)
     {
         var build = applied.Builds.Find(candidate => candidate.Image.Name == frame.Assembly);
-        var method = build
-            ?.Tokens.Known.FirstOrDefault(entry => entry.Value == MetadataTokens.EntityHandle(frame.Token))
-            .Key;
+        var method = build?.Tokens.SourceOf(frame.Token);
         return
             method is { IsNil: false } found
             && build!.Image.PositionOf((MethodDefinitionHandle)found, frame.Offset) is var (file, line)

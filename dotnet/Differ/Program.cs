@@ -40,6 +40,8 @@ channel.Handle(Protocol.Close, (request, cancellation) =>
     return new Nothing();
 });
 
+new ProbeService().Serve(channel);
+
 // Compiled now, this code does not hold up the first save.
 new Thread(() =>
 {

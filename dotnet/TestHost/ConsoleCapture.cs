@@ -30,12 +30,17 @@ sealed class CapturedOutput
 /// <summary>Gives console output to the case that wrote it, for frameworks that do not.</summary>
 sealed class ConsoleCapture(Func<CapturedOutput?> current, TextWriter otherwise) : TextWriter
 {
+    static TextWriter? installed;
+
     public override Encoding Encoding => Encoding.UTF8;
 
     public static void Install(Func<CapturedOutput?> current)
     {
+        if (Console.Out == installed)
+            return;
         Console.SetOut(new ConsoleCapture(current, Console.Out));
         Console.SetError(new ConsoleCapture(current, Console.Error));
+        installed = Console.Out;
     }
 
     public override void Write(char value) => Write(value.ToString());

@@ -18,37 +18,18 @@ static class Program
         Trace.Listeners.Clear();
         Trace.Listeners.Add(new ThrowingTraceListener());
         var engine = (IEngine)Activator.CreateInstance(Type.GetType($"Fslive.TestHost.{args[0]}Engine", true)!)!;
+        // Tests that wait for their turn hold threads, which the running one must not be short of.
+        ThreadPool.GetMinThreads(out var workers, out var ports);
+        ThreadPool.SetMinThreads(2 * workers + 1, ports);
         var profile = new JitProfile(args[1]);
-        channel.Handle(Protocol.WarmUp, (_, _) => WarmUp(engine, channel, profile));
-        channel.Handle(Protocol.Run, (request, _) => Run(engine, channel, profile, request));
+        var session = new Session(channel, engine, profile);
+        channel.Handle(Protocol.WarmUp, (_, _) => session.WarmUp());
+        channel.Handle(Protocol.Load, (request, _) => session.Load(request));
+        channel.Handle(Protocol.Run, (request, _) => session.Run(request));
+        channel.Handle(Protocol.Choose, (request, _) => session.Choose(request));
+        channel.Handle(Protocol.Inspect, (request, _) => session.Inspect(request));
         channel.Handle(Protocol.SaveProfile, (_, _) => profile.Save());
         channel.Serve(Protocol.Version);
-    }
-
-    static Nothing WarmUp(IEngine engine, DaemonChannel channel, JitProfile profile)
-    {
-        var self = typeof(Program).Assembly.Location;
-        engine.Rehearse(new TestRun(channel, new RunParams(self, [], "", null, [], ThroughMain: false)));
-        // A profile has room for 16,384 methods, which those of the rehearsal need not take up.
-        profile.Start();
-        return new Nothing();
-    }
-
-    static RunResult Run(IEngine engine, DaemonChannel channel, JitProfile profile, RunParams request)
-    {
-        if (Modules.AlreadyLoaded(request.Images) is [_, ..] early)
-            return new RunResult(null, null, early);
-        profile.Start();
-        var run = new TestRun(channel, request);
-        try
-        {
-            engine.Run(AssemblyLoadContext.Default.LoadFromAssemblyPath(request.Assembly), run);
-        }
-        catch (DeclinedException declined)
-        {
-            return new RunResult(declined.Message, null, []);
-        }
-        return new RunResult(null, run.ExitCode, Modules.Stale(request.Images));
     }
 
     // Adapters and their helpers are copied beside the tests without an entry in deps.json.

@@ -66,6 +66,7 @@ export async function startDaemon(): Promise<boolean> {
     daemon: { port, host: settings.host, stop },
     scripts: new ScriptWorkers(),
   }
+  workspaces.opened.on((workspace) => services.testing.attend(workspace))
   const listener = getRequestListener(createApp({ operations, services, token, stopping: stopping.signal }).fetch)
   open((request, response) => void listener(request, response))
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop(`received ${signal}`))

@@ -2,7 +2,7 @@ import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Unsubscribe } from "../base/emitter.ts"
 import type { ReloadEvent } from "../reload/events.ts"
 import type { SessionEvent } from "../sessions/events.ts"
-import type { TestEvent } from "../testing/testing.ts"
+import type { ResultsEvent, TestEvent } from "../testing/testing.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import type { Services } from "./services.ts"
@@ -22,6 +22,7 @@ export type GenerationEvent = {
 export type DaemonEvent =
   | GenerationEvent
   | TestEvent
+  | ResultsEvent
   | ReloadEvent
   | SessionEvent
   | { readonly type: "progress"; readonly workspace: string; readonly message: string }

@@ -1,49 +1,110 @@
+import { existsSync } from "node:fs"
+import { resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
-import { testReport } from "../testing/report.ts"
+import { explanation, testReport, trace } from "../testing/report.ts"
+import { testScope } from "../testing/scope.ts"
+import type { Asking } from "../testing/testing.ts"
 import type { Generation } from "../workspace/generation.ts"
-import { defineOperation, place } from "./define.ts"
+import { type Call, defineOperation, place } from "./define.ts"
 import { generationEvent } from "./events.ts"
 import { withProgress } from "./progress.ts"
 
-const selection = place.extend({
-  /** Text that a test's name must hold, in any letter case. */
-  filter: z.string().max(10_000).default(""),
+export const testSelection = place.extend({
+  ...testScope.shape,
   /** The seconds that one test may take. */
-  timeout: z.number().positive().max(86_400).default(60),
+  timeout: z.number().positive().max(86_400).optional(),
 })
+
+export function askingOf(input: z.output<typeof testSelection>, call: Call): Asking {
+  const { directory, files, timeout } = input
+  const scope = { ...testScope.parse(input), ...(files && { files: files.map((file) => placed(directory, file)) }) }
+  return { scope, timeoutSeconds: timeout, onEvent: (event) => call.send({ type: "event", event }) }
+}
+
+/** A path that leads nowhere from the directory is taken for the end of one. */
+function placed(directory: string, file: string): string {
+  return existsSync(resolve(directory, file)) ? resolve(directory, file) : file
+}
 
 const test = defineOperation({
   name: "test",
   summary: "Every test's outcome for the files as they are now. Tests whose results are current do not run again.",
-  input: selection.extend({ all: z.boolean().default(false) }),
+  input: testSelection.extend({
+    all: z.boolean().default(false),
+    /** A whole run of the build without probes, in a new process. It changes no results. */
+    independent: z.boolean().default(false),
+  }),
   output: testReport,
-  run: async ({ filter, all, timeout, ...input }, call) => {
+  run: async ({ all, independent, ...input }, call) => {
     const workspace = await call.workspaces.require(input)
-    const request = { filter, all, timeoutSeconds: timeout }
-    return withProgress(workspace, call, () => call.testing.test(workspace, request, call.signal))
+    const asking = { ...askingOf(input, call), all: all || independent, independent }
+    return withProgress(workspace, call, () => call.testing.test(workspace, asking, call.signal))
   },
+})
+
+const testUnsaved = defineOperation({
+  name: "testUnsaved",
+  summary: "The errors and test outcomes for an editor's unsaved text. They never stand for the files on disk.",
+  input: testSelection.extend({
+    /** Every source file whose text differs from the disk. */
+    buffers: z
+      .array(z.object({ file: z.string(), text: z.string() }))
+      .min(1)
+      .max(1000),
+  }),
+  output: testReport,
+  run: async ({ buffers, ...input }, call) => {
+    const workspace = await call.workspaces.require(input)
+    const texts = buffers.map(({ file, text }) => ({ path: resolve(input.directory, file), text }))
+    return withProgress(workspace, call, () =>
+      call.testing.testUnsaved(workspace, texts, askingOf(input, call), call.signal),
+    )
+  },
+})
+
+const explainTest = defineOperation({
+  name: "explainTest",
+  summary: "Why each test with this text in its name ran for the files as they are now, or did not.",
+  input: place.extend({ name: z.string().min(1).max(10_000) }),
+  output: z.object({ tests: z.array(explanation) }),
+  run: async ({ name, ...input }, call) => {
+    const workspace = await call.workspaces.require(input)
+    return { tests: await withProgress(workspace, call, () => call.testing.explain(workspace, name, call.signal)) }
+  },
+})
+
+const testTrace = defineOperation({
+  name: "testTrace",
+  summary: "The time of each phase and of each test in the last run.",
+  input: place,
+  output: z.object({ trace: trace.nullable() }),
+  run: async (input, call) => ({ trace: call.testing.traceOf(await call.workspaces.require(input)) ?? null }),
 })
 
 const watch = defineOperation({
   name: "watch",
   summary: "Stream the diagnostics and the test verdict of each save, until the caller goes away.",
-  input: selection,
+  input: testSelection,
   output: z.object({}),
-  run: async ({ filter, timeout, ...input }, call) => {
+  run: async (input, call) => {
     if (input.watch === false)
       throw new FsliveError("usage", "watch needs the file watcher. Leave out --no-watch, or use check and test.")
     const workspace = await call.workspaces.require({ ...input, watch: true })
-    const request = { filter, all: false, timeoutSeconds: timeout }
     const ended = AbortSignal.any([call.signal, workspace.closed])
+    const following = call.testing.follow(
+      workspace,
+      askingOf(input, call),
+      (event) => call.send({ type: "event", event }),
+      ended,
+    )
     let shown = -1
 
     async function show(generation: Generation): Promise<void> {
       if (generation.number <= shown) return
       shown = generation.number
       call.send({ type: "event", event: generationEvent(generation) })
-      const event = await call.testing.verdict(workspace, generation, request, ended)
-      if (event) call.send({ type: "event", event })
+      await following.show(generation)
     }
 
     const unsubscribe = workspace.generations.on((generation) => void show(generation))
@@ -60,4 +121,4 @@ const watch = defineOperation({
   },
 })
 
-export const testOperations = [test, watch] as const
+export const testOperations = [test, testUnsaved, explainTest, testTrace, watch] as const

@@ -1,5 +1,6 @@
 import { z } from "zod"
 import { defineProtocol } from "./define.ts"
+import { delta, frame, position, probeRequests } from "./probes.ts"
 
 /** A method or a type, by its token in the live module. `label` names it for the user. */
 const member = z.object({ assembly: z.string(), token: z.int(), label: z.string() }).meta({ title: "Member" })
@@ -8,9 +9,6 @@ const member = z.object({ assembly: z.string(), token: z.int(), label: z.string(
 const routine = z
   .object({ assembly: z.string(), token: z.int(), onlyAfter: z.int().nullable(), label: z.string() })
   .meta({ title: "Routine" })
-
-/** Both parts are base64. */
-const delta = z.object({ assembly: z.string(), metadata: z.string(), il: z.string() }).meta({ title: "Delta" })
 
 const ranIn = z.object({ assembly: z.string(), methods: z.array(z.int()) }).meta({ title: "RanIn" })
 
@@ -38,9 +36,6 @@ const patch = z
   })
   .meta({ title: "Patch" })
 
-const frame = z.object({ assembly: z.string(), token: z.int(), offset: z.int() }).meta({ title: "Frame" })
-const position = z.object({ file: z.string(), line: z.int() }).meta({ title: "Position" })
-
 export type Patch = z.infer<typeof patch>
 export type Frame = z.infer<typeof frame>
 export type Position = z.infer<typeof position>
@@ -49,7 +44,7 @@ const program = z.object({ program: z.string() })
 /** Paths, each after those it references, and in the same order in every call. */
 const images = z.array(z.string())
 
-/** Compares images, and writes the deltas between them. */
+/** Compares images, writes the deltas between them, and adds probes to them. */
 export const differProtocol = defineProtocol({
   host: "Differ",
   requests: {
@@ -65,6 +60,7 @@ export const differProtocol = defineProtocol({
       result: z.object({ positions: z.array(position.nullable()) }),
     },
     close: { params: program, result: z.object({}) },
+    ...probeRequests,
   },
   notifications: {},
 })

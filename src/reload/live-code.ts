@@ -178,7 +178,8 @@ export class LiveCode {
   }
 }
 
-function obstacleTo(
+/** Why a process with the first images cannot be patched to the second, if so. */
+export function obstacleTo(
   before: readonly Image[],
   after: readonly Image[],
   changed: readonly Image[],

@@ -1,14 +1,22 @@
-import { join } from "node:path"
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { ChildEnded } from "../processes/child.ts"
 import { describeExit } from "../processes/spawn.ts"
+import type { Delta } from "../protocol/probes.ts"
 import type { Case, CaseResult } from "../protocol/test-host.ts"
-import type { Build } from "../workspace/generation.ts"
+import { decodeProbes, noProbes, unionOf } from "./selection/units.ts"
+import { type CaseRecording, type Chooser, idsIn } from "./suite-run.ts"
 import type { TestHost } from "./test-host.ts"
 
 export type Selection = { readonly only: readonly string[] | null; readonly except: readonly string[] }
 
-export type RunOptions = { readonly filter: string; readonly timeoutSeconds: number; readonly signal: AbortSignal }
+export type RunOptions = { readonly timeoutSeconds: number; readonly signal: AbortSignal }
+
+/** What a host that has run before needs for another run. */
+export type Patching = {
+  readonly deltas: Delta[]
+  /** Gives stack traces the lines that the runtime no longer knows. */
+  withLines(results: readonly CaseResult[]): Promise<CaseResult[]>
+}
 
 /** The process did not get to the end of its tests. */
 export type Interruption = {
@@ -22,8 +30,10 @@ export type Interruption = {
 
 /** What one process made of some of a project's tests. */
 export type Attempt = {
+  /** Those that were chosen. */
   readonly cases: readonly Case[]
   readonly results: ReadonlyMap<string, readonly CaseResult[]>
+  readonly recorded?: ReadonlyMap<string, CaseRecording>
   readonly problems: readonly string[]
   readonly interruption: Interruption | undefined
 }
@@ -36,29 +46,53 @@ export class RanStaleCode extends Declined {}
 /** Discovery and fixtures are not tests, so a short limit for tests does not hurry them. */
 const shortestPauseSeconds = 15
 
-/** Runs tests in a host, which is of no use for another run. */
+/** Runs tests in a host that has loaded them. After an interruption it is of no more use. */
 export async function runAttempt(
   host: TestHost,
-  build: Build,
-  { only, except }: Selection,
-  { filter, timeoutSeconds, signal }: RunOptions,
+  probeCount: number,
+  { choose, onResult, patching, timeoutSeconds, signal }: RunOptions & Chooser & { readonly patching?: Patching },
 ): Promise<Attempt> {
-  const { child, folder, program } = host
-  const cases: Case[] = []
+  const { child, program, past } = host
+  const cases = new Map<string, Case>()
   const results = new Map<string, CaseResult[]>()
+  const recorded = new Map<string, CaseRecording>()
+  const locating: Promise<void>[] = []
   const problems: string[] = []
   const running = new Map<string, number>()
   const stop = (): void => void child.stop()
   let lastNews = performance.now()
+  let batches = 0
   let hang: Interruption | undefined
 
-  child.on("discovered", (batch) => ((lastNews = performance.now()), batch.cases.forEach((one) => cases.push(one))))
+  child.on("discovered", (batch) => {
+    lastNews = performance.now()
+    const found = (past.announced[batches] = batch.cases ?? past.announced[batches] ?? [])
+    batches++
+    const choice = choose(found)
+    const chosen = new Set(idsIn(choice))
+    for (const one of found) if (chosen.has(one.id)) cases.set(one.id, one)
+    child.request("choose", choice).catch(() => {})
+  })
+  child.on("startUp", ({ probes }) => (past.startUp = unionOf([past.startUp, decodeProbes(probes)])))
+  child.on("fixtureEnded", ({ ids, probes }) => {
+    const around = decodeProbes(probes)
+    for (const [id, recording] of recorded) if (ids.includes(id)) recorded.set(id, { ...recording, around })
+  })
   child.on("problem", ({ message }) => problems.push(message))
   child.on("started", ({ id }) => (running.delete(id), running.set(id, performance.now())))
-  child.on("finished", ({ id, results: more }) => {
+  child.on("finished", ({ id, results: reported, probes, wasAlone }) => {
     lastNews = performance.now()
     running.delete(id)
-    results.set(id, [...(results.get(id) ?? []), ...more])
+    const all = unionOf([recorded.get(id)?.probes ?? noProbes, decodeProbes(probes)])
+    recorded.set(id, { probes: all, around: noProbes, wasAlone })
+    const note = (more: CaseResult[]): void => {
+      const found = cases.get(id)
+      results.set(id, [...(results.get(id) ?? []), ...more])
+      if (found) onResult?.(found, more, recorded.get(id))
+    }
+    if (patching && reported.some(({ outcome }) => outcome === "failed"))
+      locating.push(patching.withLines(reported).then(note, () => note(reported)))
+    else note(reported)
   })
   const watchdog = setInterval(() => {
     const [oldest] = running.values()
@@ -76,44 +110,41 @@ export async function runAttempt(
     problems.push(`The test program ended with exit code ${code}.\n${(await child.ended).lastOutput}`.trim())
   }
 
-  const attempt = { cases, results, problems, interruption: undefined }
+  const attempt = (): Attempt => ({ cases: [...cases.values()], results, recorded, problems, interruption: undefined })
   signal.addEventListener("abort", stop)
   try {
     signal.throwIfAborted()
-    const answer = await child.request("run", {
-      assembly: join(folder.directory, `${build.project.assemblyName}.dll`),
-      images: build.images.map(({ path }) => path),
-      filter,
-      only: only && [...only],
-      except: [...except],
-      throughMain: program.engine.throughMain,
-    })
+    const deltas = patching?.deltas ?? []
+    const run = child.request("run", { deltas, probeCount, marksFrames: patching !== undefined })
+    await run.catch(() => {})
+    await Promise.all(locating)
+    const answer = await run
     if (answer.declined) throw new Declined(answer.declined)
     if (answer.staleAssemblies.length > 0)
       throw new RanStaleCode(`the test host ran another version of ${answer.staleAssemblies.join(", ")}`)
     await noteExitCode(answer.exitCode)
-    return attempt
+    return attempt()
   } catch (error) {
     if (signal.aborted) throw new FsliveError("cancelled", "The test run was cancelled.")
     if (error instanceof Declined) throw error
     if (!(error instanceof ChildEnded)) {
       // What a program's own main throws is the user's failure. Anything else may be ours.
-      if (!program.engine.throughMain) throw new Declined(messageOf(error))
+      if (patching || !program.engine.throughMain) throw new Declined(messageOf(error))
       return {
-        ...attempt,
+        ...attempt(),
         problems: [...problems, messageOf(error).replace(/^.*? host failed:/, "The test program threw")],
       }
     }
-    if (hang) return { ...attempt, interruption: hang }
+    if (hang) return { ...attempt(), interruption: hang }
     const report = host.crashReport()
     if (program.engine.throughMain && running.size === 0 && error.ending.code !== null && !report) {
       await noteExitCode(error.ending.code)
-      return attempt
+      return attempt()
     }
     const cause = report?.startsWith("Stack overflow")
       ? "overflowed the stack."
       : `ended its process with ${describeExit(error.ending)}.`
-    return { ...attempt, interruption: { type: "crash", cause, report, running: [...running.keys()] } }
+    return { ...attempt(), interruption: { type: "crash", cause, report, running: [...running.keys()] } }
   } finally {
     clearInterval(watchdog)
     signal.removeEventListener("abort", stop)

@@ -1,3 +1,4 @@
+import type { Generation } from "../workspace/generation.ts"
 import type { TestReport, TestResult } from "./report.ts"
 
 export type Counts = Readonly<Record<TestResult["outcome"], number>>
@@ -8,12 +9,53 @@ export type TestEvent = Omit<TestReport, "tests" | "diagnostics"> & {
   readonly workspace: string
   readonly counts: Counts
   readonly failures: readonly TestResult[]
+  /** A fresh process has run the tests again, and this is what it found. */
+  readonly confirmed?: true
 }
 
-export function testEvent(workspace: string, report: TestReport): TestEvent {
-  const { generation, ok, ran, tests, problems, runners, phases } = report
+/** Some results of a run that is still going on. */
+export type ResultsEvent = {
+  readonly type: "testResults"
+  readonly workspace: string
+  readonly generation: number
+  readonly unsaved?: readonly string[]
+  readonly tests: readonly TestResult[]
+}
+
+const batchMs = 50
+
+/** Sends the first failure at once, and other results in batches. */
+export class ResultStream {
+  readonly #send: (tests: readonly TestResult[]) => void
+  #batch: TestResult[] = []
+  #timer: NodeJS.Timeout | undefined
+  #hasFailed = false
+
+  constructor(workspace: string, { number, unsaved, superseded }: Generation, send: (event: ResultsEvent) => void) {
+    const heading = { type: "testResults", workspace, generation: number, ...(unsaved && { unsaved }) } as const
+    this.#send = (tests) => superseded.aborted || send({ ...heading, tests })
+  }
+
+  add(tests: readonly TestResult[]): void {
+    this.#batch.push(...tests)
+    this.#timer ??= setTimeout(() => this.flush(), batchMs)
+    if (this.#hasFailed || !tests.some(({ outcome }) => outcome === "failed")) return
+    this.#hasFailed = true
+    this.flush()
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer)
+    if (this.#batch.length > 0) this.#send(this.#batch)
+    this.#timer = undefined
+    this.#batch = []
+  }
+}
+
+export function testEvent(workspace: string, report: TestReport, confirmed = false): TestEvent {
+  const { tests, diagnostics: _, ...rest } = report
   const failures = tests.filter(({ outcome }) => outcome === "failed")
-  return { type: "tests", workspace, generation, ok, ran, counts: countsOf(tests), failures, problems, runners, phases }
+  return { type: "tests", workspace, ...rest, counts: countsOf(tests), failures, ...(confirmed && { confirmed }) }
 }
 
 function countsOf(tests: readonly TestResult[]): Counts {

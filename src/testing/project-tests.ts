@@ -1,145 +1,188 @@
-import { readdir } from "node:fs/promises"
-import { isCancellation, messageOf } from "../base/errors.ts"
+import { randomUUID } from "node:crypto"
+import { messageOf } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
 import { log } from "../base/log.ts"
 import type { Build, Generation, ProjectOutcome } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
-import { Declined, runAttempt, type RunOptions } from "./attempt.ts"
-import { type Recorded, sourceFinder } from "./results.ts"
-import { chooseRunner } from "./runner-choice.ts"
-import { Standby } from "./standby.ts"
-import { runStock } from "./stock-runner.ts"
-import { runSuite, type Suite } from "./suite.ts"
-import { buildHostProgram, type HostProgram } from "./test-host.ts"
+import { casesOf, Catalogue, type Describing } from "./catalogue.ts"
+import { confirm, needsConfirming } from "./confirmation.ts"
+import { declaredTests } from "./discovery.ts"
+import type { Rules } from "./policies.ts"
+import { ProjectHosts, type Subject, type Timed } from "./project-hosts.ts"
+import { ProjectTurn, type Setting } from "./project-turn.ts"
+import type { Disagreement, Trace } from "./report.ts"
+import { holdOn, type TestRequest } from "./request.ts"
+import { type SourceFinder, sourceFinder, type Standing } from "./results.ts"
+import { inScope } from "./scope.ts"
+import { emptyLedger, forkOf, type Inputs, type Ledger } from "./selection/ledger.ts"
+import { moveLines } from "./selection/moved-lines.ts"
+import { Judge } from "./selection/outdated.ts"
+import type { CodeMap, Prober } from "./selection/prober.ts"
+import type { Units } from "./selection/units.ts"
 
-export type ProjectRun = Recorded & {
-  readonly runner: string
-  readonly reason: string | undefined
-  readonly phases: { readonly link: number; readonly run: number }
-}
-
-export type ProjectRequest = RunOptions & {
-  /** Run even if the results are current. */
-  readonly again: boolean
+export type ProjectRequest = TestRequest & {
+  readonly rules: Rules
+  readonly signal: AbortSignal
   /** Stands for the files that tests may read and the build does not know. */
   readonly dataKey: Promise<string | undefined>
 }
 
-type Route = { readonly program: HostProgram } | { readonly reason: string }
-type Kept = {
-  readonly key: string
-  readonly dataKey: string | undefined
-  readonly filter: string
-  readonly run: ProjectRun
+export type ProjectAnswer = Omit<Trace, "generation"> & {
+  readonly project: string
+  readonly standings: readonly Standing[]
+  readonly problems: readonly string[]
+  readonly runner: Ledger["runner"]
+  readonly findSource: SourceFinder
+  /** Undefined while the solution has errors. */
+  readonly subject: Subject | undefined
 }
 
-/** One test project's results and its standby. It takes one request at a time. */
+const thisDaemon = randomUUID()
+
+/** One test project's results, and the processes that renew them. It takes one request at a time. */
 export class ProjectTests {
   readonly #workspace: Workspace
-  readonly #standby: Standby
-  #whole: Kept | undefined
-  #filtered: Kept | undefined
-  #route: { readonly key: string; readonly route: Route } | undefined
-  #lastHosted: { readonly build: Build; readonly program: HostProgram } | undefined
+  readonly #prober: Prober
+  readonly #units: Units
+  readonly #ledger: Ledger
+  readonly #hosts: ProjectHosts
+  readonly #catalogue = new Catalogue()
+  /** Results for unsaved text, which never reach the ledger. */
+  #draft: Ledger | undefined
+  #lastSaved: Setting | undefined
 
-  constructor(workspace: Workspace) {
+  constructor(workspace: Workspace, prober: Prober, units: Units, ledger: Ledger) {
     this.#workspace = workspace
-    this.#standby = new Standby(workspace)
+    this.#prober = prober
+    this.#units = units
+    this.#ledger = ledger
+    this.#hosts = new ProjectHosts(workspace, prober, units)
   }
 
-  /** The tests as they last ran, in whatever generation. */
-  get known(): Recorded | undefined {
-    return (this.#whole ?? this.#filtered)?.run
-  }
-
-  async results(generation: Generation, outcome: ProjectOutcome, request: ProjectRequest): Promise<ProjectRun> {
-    const key = `${outcome.runKey} ${request.timeoutSeconds}`
-    const usable = [this.#filtered, this.#whole].filter(
-      (kept) => !request.again && kept?.key === key && [request.filter, ""].includes(kept.filter),
-    )
-    for (const kept of usable)
-      if (kept?.dataKey && kept.dataKey === (await request.dataKey))
-        return kept.run.generation === generation.number ? kept.run : { ...kept.run, phases: { link: 0, run: 0 } }
-
-    const started = performance.now()
-    this.#workspace.progress.emit(`Testing ${outcome.project.name}`)
-    const [build, dataKey] = await Promise.all([this.#workspace.build(generation, outcome.project), request.dataKey])
-    const linked = performance.now()
-    const { suite, runner, reason } = await this.#run(build, request)
-    const run = {
-      suite,
-      runner,
-      reason,
-      generation: generation.number,
-      findSource: sourceFinder(generation.solution.projects.flatMap(({ sourceFiles }) => sourceFiles)),
-      phases: { link: Math.round(linked - started), run: Math.round(performance.now() - linked) },
+  async answer(generation: Generation, outcome: ProjectOutcome, request: ProjectRequest): Promise<ProjectAnswer> {
+    const { project } = outcome
+    const phases: Trace["phases"] = []
+    const timed: Timed = async (name, work) => {
+      const startedAt = performance.now()
+      const result = await work
+      phases.push({ name, project: project.name, milliseconds: performance.now() - startedAt })
+      return result
     }
-    const filter = reason === undefined ? request.filter : ""
-    this.#filtered = filter ? { key, dataKey, filter, run } : undefined
-    // A whole run that a newer, partial one may contradict still tells which tests there are.
-    if (filter) this.#whole &&= { ...this.#whole, key: "" }
-    else this.#whole = { key, dataKey, filter, run }
-    return run
+    const { independent, rules, signal } = request
+    const slow = setTimeout(() => this.#workspace.progress.emit(`Testing ${project.name}`), 300)
+    try {
+      this.#prober.warmUp(generation).catch(() => {})
+      const [build, data, describing] = await Promise.all([
+        timed("link", this.#workspace.build(generation, project)),
+        request.dataKey,
+        this.#describing(generation, outcome, rules),
+      ])
+      return await this.#workspace.keeping(build, async () => {
+        this.#hosts.routeFor(build).catch(() => {})
+        const map = independent ? undefined : await timed("compare", this.#mapOf(build))
+        const inputs = inputsOf(build, outcome.runKey, map, data, request.timeoutSeconds ?? rules.timeoutSeconds)
+        const subject = { build, map, judge: new Judge(inputs, this.#units, map?.has) }
+        const ledger = independent ? emptyLedger() : this.#ledgerFor(generation)
+        await this.#followMoves(ledger, subject)
+        const parts = { units: this.#units, hosts: this.#hosts, catalogue: this.#catalogue }
+        const setting = { ...describing, ...parts, subject, ledger, request, signal, timed }
+        const turn = new ProjectTurn(setting)
+        await turn.run()
+        const standings = ledger.listing ? turn.standings() : this.#unknown(describing, request)
+        if (standings.every(({ outdated }) => !outdated) || turn.traced.length > 0) ledger.lines = linesOf(subject)
+        if (ledger === this.#ledger) this.#lastSaved = setting
+        const runs = new Set(standings.flatMap(({ entry, outdated }) => (entry && !outdated ? entry.run : [])))
+        if (ledger.listing?.inputs.code === inputs.code && runs.size === 0) runs.add(ledger.listing)
+        const problems = [...new Set([...runs].flatMap((run) => run.problems))]
+        return { ...describing, standings, problems, runner: ledger.runner, subject, phases, tests: turn.traced }
+      })
+    } finally {
+      clearTimeout(slow)
+    }
   }
 
-  /** Starts the next host. That takes a core for a moment, so it waits until no tests are running. */
+  /** The tests as far as they are known, for sources that do not compile. */
+  async withErrors(generation: Generation, outcome: ProjectOutcome, request: ProjectRequest): Promise<ProjectAnswer> {
+    const describing = await this.#describing(generation, outcome, request.rules)
+    const standings = this.#unknown(describing, request)
+    const nothing = { problems: [], phases: [], tests: [], subject: undefined }
+    return { ...describing, ...nothing, standings, runner: this.#ledger.runner }
+  }
+
+  needsConfirming(generation: Generation, isWatched: boolean): boolean {
+    return this.#lastSaved?.subject.build.generation === generation && needsConfirming(this.#lastSaved, isWatched)
+  }
+
+  /** Runs the tests again in a fresh process, for the sources of the last answer. */
+  async confirm(signal: AbortSignal): Promise<Disagreement[]> {
+    const setting = this.#lastSaved
+    if (!setting) return []
+    return this.#workspace.keeping(setting.subject.build, () => confirm({ ...setting, signal }))
+  }
+
   prepare(): void {
-    if (this.#lastHosted) this.#standby.prepare(this.#lastHosted.build, this.#lastHosted.program)
-    this.#lastHosted = undefined
+    this.#hosts.prepare()
   }
 
   dispose(): Promise<void> {
-    this.#lastHosted = undefined
-    return this.#standby.discard()
+    return this.#hosts.dispose()
   }
 
-  async #run(build: Build, options: RunOptions): Promise<Pick<ProjectRun, "suite" | "runner" | "reason">> {
-    const route = await this.#routeFor(build)
-    let reason = "reason" in route ? route.reason : ""
-    if ("program" in route) {
-      try {
-        const suite = await this.#runHosted(build, route.program, options)
-        return { suite, runner: route.program.engine.title, reason: undefined }
-      } catch (error) {
-        if (options.signal.aborted || isCancellation(error)) throw error
-        if (!(error instanceof Declined) || error.message.includes("\n"))
-          log(`The test host of ${build.project.name} failed: ${messageOf(error)}`)
-        reason = firstLine(error)
-      }
-    }
-    await this.dispose()
-    this.#workspace.progress.emit(`Running ${build.project.name} through dotnet test`)
-    return { suite: await runStock(this.#workspace, build, options), runner: "dotnet test", reason }
+  #ledgerFor({ unsaved }: Generation): Ledger {
+    this.#draft = unsaved ? (this.#draft ?? forkOf(this.#ledger)) : undefined
+    return this.#draft ?? this.#ledger
   }
 
-  #runHosted(build: Build, program: HostProgram, options: RunOptions): Promise<Suite> {
-    return runSuite(
-      async (selection) => {
-        options.signal.throwIfAborted()
-        this.#lastHosted = { build, program }
-        const isWhole = !options.filter && !selection.only && selection.except.length === 0
-        return this.#standby.use(build, program, isWhole, (host) => runAttempt(host, build, selection, options))
-      },
-      (message) => this.#workspace.progress.emit(message),
-    )
+  #unknown(describing: Describing, request: ProjectRequest): Standing[] {
+    const { cases, entries } = this.#ledger
+    return this.#catalogue
+      .of(cases.length > 0 ? cases : casesOf(describing.declared), describing)
+      .filter((test) => inScope(request.scope, test))
+      .map((test) => {
+        const heldBy = holdOn(test.category, request, request.rules)
+        return { test, entry: entries.get(test.id), outdated: "It could not run.", heldBy }
+      })
   }
 
-  async #routeFor(build: Build): Promise<Route> {
-    const { layout, project } = build
-    const key = `${layout.id} ${project.runSettingsFile}`
-    if (this.#route?.key === key) return this.#route.route
-    const choice = chooseRunner(await readdir(layout.directory), project.runSettingsFile)
-    const route =
-      "reason" in choice
-        ? choice
-        : await buildHostProgram(choice.engine, build, (message) => this.#workspace.progress.emit(message)).then(
-            (program) => ({ program }),
-            (error: unknown) => ({ reason: firstLine(error) }),
-          )
-    this.#route = { key, route }
-    return route
+  async #describing(generation: Generation, { project }: ProjectOutcome, rules: Rules): Promise<Describing> {
+    const declared = await declaredTests(this.#workspace, generation, project).catch((error: unknown) => {
+      log(`The tests of ${project.name} have no lines from their sources: ${messageOf(error)}`)
+      return []
+    })
+    return { project: project.name, declared, rules, findSource: sourceFinder(generation.solution) }
+  }
+
+  /** Undefined if the code cannot be given probes. Every change then runs every test. */
+  async #mapOf(build: Build): Promise<CodeMap | undefined> {
+    return this.#prober.mapOf(build).catch((error: unknown) => {
+      log(`${build.project.name} runs without selection: ${messageOf(error)}`)
+      return undefined
+    })
+  }
+
+  async #followMoves(ledger: Ledger, subject: Subject): Promise<void> {
+    const { map, judge } = subject
+    const { sources, code, images } = ledger.lines
+    if (!map || sources === judge.inputs.sources || code !== map.code) return
+    const moves = await this.#prober.movesSince(images, map)
+    if (!moves) return
+    moveLines(ledger, moves)
+    ledger.lines = linesOf(subject)
   }
 }
 
-function firstLine(error: unknown): string {
-  return messageOf(error).split("\n", 1)[0]?.replace(/[.:]$/, "") ?? ""
+function inputsOf(
+  { layout, generation }: Build,
+  sources: string,
+  map: CodeMap | undefined,
+  data: string | undefined,
+  timeoutSeconds: number,
+): Inputs {
+  const { shape = "", members = "", code = sources } = map ?? {}
+  const setting = hashOf(layout.id, generation.solution.sdk.directory)
+  return { setting, data, sources, shape, members, code, daemon: thisDaemon, timeoutSeconds }
+}
+
+function linesOf({ build, judge: { inputs } }: Subject): Ledger["lines"] {
+  return { sources: inputs.sources, code: inputs.code, images: build.images.map(({ path }) => path) }
 }

@@ -1,14 +1,23 @@
-import type { Case, CaseResult } from "../protocol/test-host.ts"
+import type { Solution } from "../projects/project.ts"
+import type { CaseResult } from "../protocol/test-host.ts"
+import type { Listed } from "./catalogue.ts"
 import type { TestResult } from "./report.ts"
-import type { Suite } from "./suite.ts"
+import type { Entry } from "./selection/ledger.ts"
 
 /** Gives the user's source file that a path in a stack trace or in debug symbols stands for. */
 export type SourceFinder = (path: string) => string | undefined
 
-/** A suite, as it was found in one generation. */
-export type Recorded = { readonly suite: Suite; readonly generation: number; readonly findSource: SourceFinder }
+/** A test, and whether its last results stand for the present code. */
+export type Standing = {
+  readonly test: Listed
+  readonly entry: Entry | undefined
+  /** Why they do not. */
+  readonly outdated: string | undefined
+  readonly heldBy: string | undefined
+}
 
-export function sourceFinder(files: readonly string[]): SourceFinder {
+export function sourceFinder({ projects }: Solution): SourceFinder {
+  const files = projects.flatMap(({ sourceFiles }) => sourceFiles)
   const known = new Set(files)
   const found = new Map<string, string | undefined>()
   return (path) => {
@@ -22,34 +31,54 @@ export function sourceFinder(files: readonly string[]): SourceFinder {
   }
 }
 
-/** The tests of the cases whose names hold the filter, in any letter case. */
-export function testsOf(project: string, { suite, generation, findSource }: Recorded, filter: string): TestResult[] {
-  return suite.cases
-    .filter(({ name }) => name.toUpperCase().includes(filter.toUpperCase()))
-    .flatMap((found): TestResult[] => {
-      if (found.results.length === 0) return [{ name: found.name, project, outcome: "stale" }]
-      return found.results.map((result) => ({
-        name: result.name,
-        project,
-        outcome: result.outcome,
-        generation,
-        message: result.message ?? undefined,
-        stackTrace: result.stackTrace ?? undefined,
-        output: result.output ?? undefined,
-        ...placeOf(found, result, findSource),
-      }))
+/** By name. A failure stays red until it is seen to pass, except while nothing compiles. */
+export function testsOf(
+  standings: readonly Standing[],
+  findSource: SourceFinder,
+  { keepsFailures }: { readonly keepsFailures: boolean },
+): TestResult[] {
+  return standings
+    .flatMap(({ test, entry, outdated, heldBy }): TestResult[] => {
+      const results = entry ? resultsOf(test, entry, findSource) : [{ ...headingOf(test), outcome: "stale" as const }]
+      if (!outdated) return results
+      return results.map((result) => {
+        if (keepsFailures && result.outcome === "failed") return { ...result, heldBy }
+        return { ...headingOf(test), name: result.name, outcome: "stale", generation: result.generation, heldBy }
+      })
     })
     .toSorted((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)))
 }
 
-/** The innermost frame in the user's code, or else the start of the test. */
-function placeOf(found: Case, result: CaseResult, findSource: SourceFinder): Pick<TestResult, "file" | "line"> {
+export function resultsOf(
+  test: Listed,
+  { results, generation }: Pick<Entry, "results" | "generation">,
+  findSource: SourceFinder,
+): TestResult[] {
+  return results.map((result) => ({
+    ...headingOf(test),
+    name: result.name,
+    outcome: result.outcome,
+    generation: generation?.number,
+    milliseconds: result.milliseconds,
+    message: result.message ?? undefined,
+    stackTrace: result.stackTrace ?? undefined,
+    output: result.output ?? undefined,
+    ...(result.outcome === "failed" && placeOfFailure(result, findSource)),
+  }))
+}
+
+function headingOf({ name, project, category, file, line }: Listed): Omit<TestResult, "outcome"> {
+  return { name, project, category, ...(file && line ? { file, line, definedAt: { file, line } } : {}) }
+}
+
+/** The innermost frame in the user's code. */
+function placeOfFailure(result: CaseResult, findSource: SourceFinder): Pick<TestResult, "file" | "line"> {
   // FsCheck puts the trace of what a property threw into the message.
-  const frames = `${result.stackTrace}\n${result.message}`.matchAll(/^\s*at .*?\) in (.+):line (\d+)/gm)
-  const places = [...Array.from(frames, ([, path, line]) => ({ file: path, line: Number(line) })), found]
-  for (const { file: path, line } of places) {
-    const file = path && findSource(path)
-    if (file && line) return { file, line }
+  for (const [, path = "", line] of `${result.stackTrace}\n${result.message}`.matchAll(
+    /^\s*at .*?\) in (.+):line (\d+)/gm,
+  )) {
+    const file = findSource(path)
+    if (file) return { file, line: Number(line) }
   }
   return {}
 }

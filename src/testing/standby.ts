@@ -6,12 +6,13 @@ import type { Workspace } from "../workspace/workspace.ts"
 import { RanStaleCode } from "./attempt.ts"
 import { type HostProgram, startTestHost, type TestHost } from "./test-host.ts"
 
+type Used<T> = { readonly result: T; readonly isWhole: boolean; readonly stays: boolean }
 type Waiting = { readonly host: Promise<TestHost | undefined>; isWanted: boolean }
 
 const warmUpLimitMs = 60_000
 const profileLimitMs = 2000
 
-/** One project's hosts. Each runs once, and the next is started and warmed up before it is needed. */
+/** One project's new hosts. The next is started and warmed up before it is needed. */
 export class Standby {
   readonly #workspace: Workspace
   #waiting: Waiting | undefined
@@ -37,12 +38,14 @@ export class Standby {
     this.#waiting = waiting
   }
 
-  /** Lends a host for one run. A run of the whole suite is the model for what later hosts compile ahead. */
-  async use<T>(build: Build, program: HostProgram, isWhole: boolean, run: (host: TestHost) => Promise<T>): Promise<T> {
+  /** Lends a host for a run, or for good. A run of the whole suite is the model for what later hosts compile ahead. */
+  async use<T>(build: Build, program: HostProgram, run: (host: TestHost) => Promise<Used<T>>): Promise<T> {
     const host = await this.#take(build, program)
     try {
-      const result = await run(host)
-      this.#retired = this.#retire(host, isWhole || this.#profile?.program !== program)
+      const { result, isWhole, stays } = await run(host)
+      this.#retired = this.#learnFrom(host, isWhole || this.#profile?.program !== program).then(() =>
+        stays ? undefined : host.dispose(),
+      )
       return result
     } catch (error) {
       await host.dispose()
@@ -51,7 +54,7 @@ export class Standby {
       log(`${build.project.name} is no longer compiled ahead: ${error.message}`)
       this.#profile = undefined
       this.#trustsProfiles = false
-      return this.use(build, program, isWhole, run)
+      return this.use(build, program, run)
     }
   }
 
@@ -100,13 +103,12 @@ export class Standby {
     }
   }
 
-  async #retire(host: TestHost, wantsProfile: boolean): Promise<void> {
+  async #learnFrom(host: TestHost, wantsProfile: boolean): Promise<void> {
     if (wantsProfile && this.#trustsProfiles && (await isAlive(host))) {
       const tooSlow = delay(profileLimitMs, undefined, { ref: false })
       const content = await Promise.race([host.profile().catch(() => undefined), tooSlow])
       if (content) this.#profile = { program: host.program, content }
     }
-    await host.dispose()
   }
 }
 

@@ -34,7 +34,13 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
   }
 
   function blame(id: string, subject: string, { cause, report }: Interruption): void {
-    const failure = { name: nameOf(id), message: `${subject} ${cause}`, stackTrace: report ?? null, output: null }
+    const failure = {
+      name: nameOf(id),
+      message: `${subject} ${cause}`,
+      stackTrace: report ?? null,
+      output: null,
+      milliseconds: 0,
+    }
     results.set(id, [{ ...failure, outcome: "failed" }])
     explainedCauses.add(cause)
     progress(`${failure.name}: ${failure.message}`)

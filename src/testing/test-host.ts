@@ -1,5 +1,6 @@
 import { constants, existsSync } from "node:fs"
 import { copyFile, mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises"
+import { setPriority } from "node:os"
 import { join } from "node:path"
 import { messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
@@ -7,21 +8,26 @@ import { log, type Progress } from "../base/log.ts"
 import { cacheDirectory } from "../base/paths.ts"
 import { type Child, startChild } from "../processes/child.ts"
 import { ensureHost } from "../processes/host-build.ts"
-import { testHostProtocol } from "../protocol/test-host.ts"
+import { type Case, testHostProtocol } from "../protocol/test-host.ts"
 import type { Build } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { withoutAssemblies } from "./jit-profile.ts"
 import type { Engine } from "./runner-choice.ts"
+import type { CodeMap } from "./selection/prober.ts"
+import { noProbes, type Probes } from "./selection/units.ts"
 
 /** A host that is built for one project's engine. */
 export type HostProgram = { readonly engine: Engine; readonly path: string }
 
-/** A process in a run folder of its own, which has loaded none of the user's assemblies yet. */
+/** A process in a run folder of its own. It loads none of the user's assemblies before `loadTests`. */
 export type TestHost = {
   readonly program: HostProgram
   readonly child: Child<typeof testHostProtocol>
   readonly folder: RunFolder
+  /** What its runs have told so far: the batches of cases, those that ran, and the code that ran outside them. */
+  readonly past: { readonly announced: Case[][]; readonly ran: Set<string>; startUp: Probes }
+  lowerPriority(): void
   /** The start of what the runtime printed about a crash, if it has. */
   crashReport(): string | undefined
   /** After a run: which methods, the user's aside, the next host should compile ahead. */
@@ -32,13 +38,15 @@ export type TestHost = {
 const hostFile = "Fslive.TestHost.dll"
 const profileFile = "Fslive.TestHost.profile"
 const crashHeading = /^(Stack overflow\.|Unhandled exception\.|Process terminated\.|Fatal error\.|Out of memory\.)/m
+const lowestPriority = 19
 const keptReportLength = 3000
 
-/** A run is short and mostly spent in the JIT compiler, which these spare work. None changes what code does. */
+/** A run is short and mostly spent in the JIT compiler, which these spare work. The last allows patches. None changes what code does. */
 const runtimeSettings: Readonly<Record<string, string>> = {
   DOTNET_TieredPGO: "0",
   DOTNET_gcConcurrent: "0",
   DOTNET_GCgen0size: "1000000", // 16 MB, in hexadecimal
+  DOTNET_MODIFIABLE_ASSEMBLIES: "debug",
   // Apple silicon insists on it.
   ...(process.platform === "darwin" ? {} : { DOTNET_EnableWriteXorExecute: "0" }),
 }
@@ -97,11 +105,23 @@ export async function startTestHost(
       await child.request("saveProfile", {})
       return withoutAssemblies(await readFile(inFolder(profileFile)), users)
     }
-    return { program, child, folder, crashReport, profile: nextProfile, dispose }
+    const past = { announced: [], ran: new Set<string>(), startUp: noProbes }
+    const lowerPriority = (): void => setPriority(child.pid, lowestPriority)
+    return { program, child, folder, past, lowerPriority, crashReport, profile: nextProfile, dispose }
   } catch (error) {
     await folder.remove()
     throw error
   }
+}
+
+/** With a map, the images in the host's folder are the probed ones. */
+export async function loadTests({ child, folder, program }: TestHost, build: Build, map?: CodeMap): Promise<void> {
+  await child.request("load", {
+    assembly: join(folder.directory, `${build.project.assemblyName}.dll`),
+    images: build.images.map(({ path }) => path),
+    probed: map?.images.map(({ image, statics }) => ({ name: image.assemblyName, statics })) ?? [],
+    throughMain: program.engine.throughMain,
+  })
 }
 
 function keepCrashReport(errors: string): string {

@@ -1,27 +1,93 @@
 import { Emitter } from "../base/emitter.ts"
-import { FsliveError, messageOf } from "../base/errors.ts"
+import { FsliveError } from "../base/errors.ts"
+import type { RecordedCoverage } from "../coverage/recorded.ts"
 import type { Generation } from "../workspace/generation.ts"
-import type { Workspace } from "../workspace/workspace.ts"
-import { type TestEvent, testEvent } from "./events.ts"
-import type { TestReport } from "./report.ts"
-import { type TestRequest, testProjectsOf, WorkspaceTests } from "./workspace-tests.ts"
+import type { UnsavedText, Workspace } from "../workspace/workspace.ts"
+import { type ResultsEvent, ResultStream, type TestEvent, testEvent } from "./events.ts"
+import { Follower, type Following } from "./following.ts"
+import type { Policies } from "./policies.ts"
+import { coverageOf } from "./recorded-coverage.ts"
+import type { Explanation, TestReport, Trace } from "./report.ts"
+import { explanationsOf, reportOf } from "./reporting.ts"
+import type { TestRequest } from "./request.ts"
+import { isWhole, testScope } from "./scope.ts"
+import { type Answers, testProjectsOf, WorkspaceTests } from "./workspace-tests.ts"
 
-export type { TestEvent }
+export type { ResultsEvent, TestEvent }
+
+export type Asking = Omit<TestRequest, "trigger" | "onResults"> & { readonly onEvent?: (event: ResultsEvent) => void }
+
+type Parts = { readonly tests: WorkspaceTests; readonly follower: Follower }
 
 export class Testing {
-  /** Each verdict on a whole suite that was given to someone. */
-  readonly events = new Emitter<TestEvent>()
-  readonly #workspaces = new WeakMap<Workspace, WorkspaceTests>()
+  /** Results as they come, and each verdict on a whole suite. */
+  readonly events = new Emitter<TestEvent | ResultsEvent>()
+  readonly #workspaces = new WeakMap<Workspace, Parts>()
+
+  /** With live testing on, saves run tests from now on, although nobody has asked yet. */
+  attend(workspace: Workspace): void {
+    this.#partsOf(workspace)
+  }
+
+  policiesOf(workspace: Workspace): Policies {
+    return this.#partsOf(workspace).tests.policies
+  }
+
+  traceOf(workspace: Workspace): Trace | undefined {
+    return this.#partsOf(workspace).tests.trace
+  }
 
   /** The verdicts for the files as they are on disk. A save while it runs makes it answer for that save. */
-  async test(workspace: Workspace, request: TestRequest, signal: AbortSignal): Promise<TestReport> {
+  async test(workspace: Workspace, asking: Asking, signal: AbortSignal): Promise<TestReport> {
+    return (await this.#demand(workspace, asking, signal)).report
+  }
+
+  async coverage(
+    workspace: Workspace,
+    asking: Asking,
+    signal: AbortSignal,
+  ): Promise<{ report: TestReport; coverage: RecordedCoverage }> {
+    const { answers, report } = await this.#demand(workspace, { ...asking, alone: true }, signal)
+    return { report, coverage: await coverageOf(answers, this.#partsOf(workspace).tests.prober) }
+  }
+
+  /** Why each test with this text in its name ran for the files as they are, or did not. */
+  async explain(workspace: Workspace, name: string, signal: AbortSignal): Promise<Explanation[]> {
+    const { answers } = await this.#demand(workspace, { scope: testScope.parse({ filter: name }) }, signal)
+    return explanationsOf(answers, this.policiesOf(workspace).current())
+  }
+
+  /** The verdicts for an editor's text. It is cancelled by newer text, and by a save. */
+  async testUnsaved(
+    workspace: Workspace,
+    texts: readonly UnsavedText[],
+    asking: Asking,
+    signal: AbortSignal,
+  ): Promise<TestReport> {
+    const generation = await workspace.draft(texts)
+    return (await this.#answer(workspace, generation, { ...asking, trigger: "edit" }, signal)).report
+  }
+
+  /** Gives a watcher the verdict for each generation that it passes in, and again whenever that may have changed. */
+  follow(workspace: Workspace, asking: Asking, onVerdict: (event: TestEvent) => void, signal: AbortSignal): Following {
+    return this.#partsOf(workspace).follower.add(asking, onVerdict, signal)
+  }
+
+  async #demand(
+    workspace: Workspace,
+    asking: Asking,
+    signal: AbortSignal,
+  ): Promise<{ answers: Answers; report: TestReport }> {
     for (;;) {
       const generation = await workspace.current()
       try {
-        const report = await this.#report(workspace, generation, request, signal)
-        if (generation.ok && report.tests.length === 0 && report.problems.length === 0)
-          throw new FsliveError("usage", whyNoTests(generation, request))
-        return report
+        const answer = await this.#answer(workspace, generation, { ...asking, trigger: "demand" }, signal)
+        const { tests, problems } = answer.report
+        if (!generation.ok || tests.length > 0 || problems.length > 0) return answer
+        // A shard may have none of a small suite's tests.
+        if (asking.scope.shard && answer.answers.projects.length > 0)
+          return { ...answer, report: { ...answer.report, ok: true } }
+        throw new FsliveError("usage", whyNoTests(generation, asking))
       } catch (error) {
         if (signal.aborted || workspace.closed.aborted)
           throw new FsliveError("cancelled", "The test run was cancelled.")
@@ -30,43 +96,45 @@ export class Testing {
     }
   }
 
-  /** The verdict for a watcher. Undefined when there is no test project, or nobody needs the verdict any more. */
-  async verdict(
+  async #answer(
     workspace: Workspace,
     generation: Generation,
-    request: TestRequest,
+    request: Asking & Pick<TestRequest, "trigger">,
     signal: AbortSignal,
-  ): Promise<TestEvent | undefined> {
-    if (testProjectsOf(generation).length === 0) return undefined
-    try {
-      return testEvent(workspace.target.path, await this.#report(workspace, generation, request, signal))
-    } catch (error) {
-      if (signal.aborted || workspace.closed.aborted || generation.superseded.aborted) return undefined
-      const problems = [{ project: "", message: `The tests could not be run: ${messageOf(error)}` }]
-      const nothing = { diagnostics: [], ran: 0, tests: [], runners: [], phases: { link: 0, run: 0 } }
-      return testEvent(workspace.target.path, { ...nothing, ok: false, generation: generation.number, problems })
-    }
+  ): Promise<{ answers: Answers; report: TestReport }> {
+    const { path } = workspace.target
+    const stream = new ResultStream(path, generation, (event) => {
+      request.onEvent?.(event)
+      if (!request.independent) this.events.emit(event)
+    })
+    const answers = await this.#partsOf(workspace)
+      .tests.answers(generation, { ...request, onResults: (tests) => stream.add(tests) }, signal)
+      .finally(() => stream.flush())
+    const report = reportOf(answers)
+    // A green part must not pass for a green whole.
+    if (isWhole(request.scope) && !request.independent) this.events.emit(testEvent(path, report, request.confirmed))
+    return { answers, report }
   }
 
-  async #report(
-    workspace: Workspace,
-    generation: Generation,
-    request: TestRequest,
-    signal: AbortSignal,
-  ): Promise<TestReport> {
-    const tests = this.#workspaces.get(workspace) ?? new WorkspaceTests(workspace)
-    this.#workspaces.set(workspace, tests)
-    const report = await tests.report(generation, request, signal)
-    // A green part must not pass for a green whole.
-    if (!request.filter) this.events.emit(testEvent(workspace.target.path, report))
-    return report
+  #partsOf(workspace: Workspace): Parts {
+    const known = this.#workspaces.get(workspace)
+    if (known) return known
+    const tests = new WorkspaceTests(workspace)
+    const follower = new Follower(workspace, tests, async (generation, asking, signal) => {
+      return (await this.#answer(workspace, generation, { ...asking, trigger: "save" }, signal)).report
+    })
+    this.#workspaces.set(workspace, { tests, follower })
+    return { tests, follower }
   }
 }
 
-function whyNoTests(generation: Generation, { filter }: TestRequest): string {
+function whyNoTests(generation: Generation, { scope }: Asking): string {
   const projects = testProjectsOf(generation).map(({ project }) => project.name)
   if (projects.length === 0)
     return `${generation.solution.target.path} has no test project. Name one with --proj, or its solution with --sln.`
-  if (filter) return `No test has "${filter}" in its name. Run fslive test --json to see every name.`
+  const { filter, ...others } = scope
+  if (!isWhole({ filter: "", ...others }))
+    return `No test is in the scope ${JSON.stringify(filter ? scope : others)}. Run fslive test --list to see them all.`
+  if (filter) return `No test has "${filter}" in its name. Run fslive test --list to see every name.`
   return `No tests were found in ${projects.join(", ")}. Check that they are public and carry their framework's attribute.`
 }

@@ -25,6 +25,7 @@ export function parseTrx(xml: string): CaseResult[] {
       message: element(result, "Message"),
       stackTrace: element(result, "StackTrace"),
       output: [element(result, "StdOut"), element(result, "StdErr")].filter(Boolean).join("\n") || null,
+      milliseconds: 0,
     }
   })
 }

@@ -1,104 +1,187 @@
 import { availableParallelism } from "node:os"
-import { cacheDirectory, homeDirectory } from "../base/paths.ts"
+import { join } from "node:path"
+import { Emitter } from "../base/emitter.ts"
+import { messageOf } from "../base/errors.ts"
+import { log } from "../base/log.ts"
+import { Queue } from "../base/queue.ts"
 import type { Generation, ProjectOutcome } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { dataKeyOf } from "./data-key.ts"
-import { type ProjectRun, ProjectTests } from "./project-tests.ts"
-import type { TestReport, TestResult } from "./report.ts"
-import { testsOf } from "./results.ts"
+import { matchesPattern } from "./pattern.ts"
+import { Policies } from "./policies.ts"
+import { type ProjectAnswer, ProjectTests } from "./project-tests.ts"
+import type { Disagreement, Trace } from "./report.ts"
+import type { TestRequest } from "./request.ts"
+import { type Books, loadBooks, saveBooks } from "./selection/ledger-file.ts"
+import { emptyLedger } from "./selection/ledger.ts"
+import { Prober } from "./selection/prober.ts"
 
-export type TestRequest = { readonly filter: string; readonly all: boolean; readonly timeoutSeconds: number }
+/** What each test project has to say for one generation. */
+export type Answers = {
+  readonly generation: Generation
+  readonly projects: readonly ProjectAnswer[]
+  /** The last run for this generation, even if an earlier request made it. */
+  readonly trace: Trace | undefined
+  readonly disagreements: readonly Disagreement[]
+}
+
+/** The verdict goes out first. */
+const prepareAfterMs = 20
+const saveAfterMs = 500
+const idleAfterMs = 2000
 
 /** The tests of one workspace. Requests take turns, so a later one finds an earlier one's results. */
 export class WorkspaceTests {
+  readonly policies: Policies
+  readonly prober: Prober
+  /** A generation whose results a fresh process has confirmed, or corrected. */
+  readonly confirmed = new Emitter<Generation>()
+  /** No tests are running any more. */
+  readonly rested = new Emitter<void>()
+  /** How many clients follow the saves. */
+  watchers = 0
+  /** The last run in which any test ran. */
+  trace: Trace | undefined
+
   readonly #workspace: Workspace
+  readonly #books: Books
   readonly #projects = new Map<string, ProjectTests>()
-  #lastTurn: Promise<unknown> = Promise.resolve()
+  readonly #turns = new Queue()
+  readonly #found = new WeakMap<Generation, { trace?: Trace; disagreements: Disagreement[] }>()
+  #idle = new AbortController()
+  #dataKey: Promise<string | undefined> = Promise.resolve(undefined)
   #waiting = 0
+  #isConfirming = false
+  #hasNews = false
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace
-    workspace.closed.addEventListener("abort", () => this.#keepOnly([]))
+    this.policies = new Policies(workspace.target.directory)
+    this.#books = loadBooks(this.#booksFile)
+    this.prober = new Prober(workspace, this.#books.units)
+    workspace.closed.addEventListener("abort", () => {
+      this.#save()
+      this.#keepOnly([])
+    })
+  }
+
+  get isRunning(): boolean {
+    return this.#waiting > 0 || this.#isConfirming
   }
 
   /** Rejects once the generation is superseded, the workspace closes or the caller aborts. */
-  report(generation: Generation, request: TestRequest, caller: AbortSignal): Promise<TestReport> {
+  answers(generation: Generation, request: TestRequest, caller: AbortSignal): Promise<Answers> {
     const signal = AbortSignal.any([caller, generation.superseded, this.#workspace.closed])
     this.#waiting++
-    const turn = this.#lastTurn.then(() => this.#report(generation, request, signal))
-    this.#lastTurn = turn
-      .catch(() => {})
-      .then(() => {
-        // The verdict goes out first.
-        if (--this.#waiting === 0) setTimeout(() => this.#prepare(), 20).unref()
-      })
-    return turn
+    this.#idle.abort()
+    return this.#turns
+      .run(() => this.#answers(generation, request, signal))
+      .finally(() => --this.#waiting === 0 && this.#beIdle(generation))
   }
 
-  #prepare(): void {
-    if (this.#waiting === 0) for (const project of this.#projects.values()) project.prepare()
+  get #booksFile(): string {
+    return join(this.#workspace.directory, "test-results.bin")
   }
 
-  async #report(generation: Generation, request: TestRequest, signal: AbortSignal): Promise<TestReport> {
+  async #answers(generation: Generation, request: TestRequest, signal: AbortSignal): Promise<Answers> {
     signal.throwIfAborted()
-    const outcomes = testProjectsOf(generation)
-    const { filter, all: again, timeoutSeconds } = request
-    const common = { generation: generation.number, diagnostics: [...generation.diagnostics] }
-    this.#keepOnly(outcomes.map(({ project }) => project.id))
-    if (generation.projects.some(({ state }) => state !== "compiled")) {
-      const tests = outcomes.flatMap((outcome) => this.#staleTests(outcome, filter))
-      return { ok: false, ...common, ran: 0, tests, problems: [], runners: [], phases: { link: 0, run: 0 } }
-    }
-
-    const sources = generation.solution.projects.flatMap(({ sourceFiles }) => sourceFiles)
-    const dataKey = dataKeyOf(
-      this.#workspace.target.directory,
-      new Set([...sources, homeDirectory(), cacheDirectory()]),
+    const rules = this.policies.current()
+    const all = testProjectsOf(generation)
+    const compiles = generation.projects.every(({ state }) => state === "compiled")
+    if (compiles) this.#keepOnly(all.map(({ project }) => project.id))
+    const { projects: names = [] } = request.scope
+    const outcomes = all.filter(
+      ({ project }) => names.length === 0 || names.some((name) => matchesPattern(name, project.name)),
     )
-    const runs = await inParallel(outcomes, async (outcome): Promise<ProjectRun & { project: string }> => {
+    // What tests wrote during their confirmation does not undo it.
+    if (compiles && !request.confirmed) this.#dataKey = dataKeyOf(generation.solution)
+    const dataKey = this.#dataKey
+    const projects = await inParallel(outcomes, (outcome) => {
       signal.throwIfAborted()
-      const options = { filter, again, timeoutSeconds, dataKey, signal }
-      return { ...(await this.#testsOf(outcome).results(generation, outcome, options)), project: outcome.project.name }
+      const tests = this.#testsOf(outcome)
+      const own = { ...request, rules, dataKey, signal }
+      return compiles ? tests.answer(generation, outcome, own) : tests.withErrors(generation, outcome, own)
     })
+    const trace = traceOf(generation, projects)
+    const found = this.#foundFor(generation)
+    if (request.independent) return { generation, projects, trace, disagreements: [] }
+    if (trace) this.trace = found.trace = trace
+    this.#hasNews ||= compiles && !generation.unsaved
     signal.throwIfAborted()
-    const tests = runs.flatMap((run) => testsOf(run.project, run, filter))
-    const problems = runs.flatMap(({ project, suite }) => suite.problems.map((message) => ({ project, message })))
-    const slowest = (phase: "link" | "run"): number => Math.max(0, ...runs.map(({ phases }) => phases[phase]))
-    const isGreen = tests.length > 0 && tests.every(({ outcome }) => outcome === "passed" || outcome === "skipped")
-    return {
-      ok: generation.ok && isGreen && problems.length === 0,
-      ...common,
-      ran: tests.filter((test) => test.generation === generation.number).length,
-      tests,
-      problems,
-      runners: runs.map(({ project, runner, reason }) => ({ project, runner, reason })),
-      phases: { link: slowest("link"), run: slowest("run") },
-    }
+    return { generation, projects, trace: found.trace, disagreements: found.disagreements }
   }
 
-  #staleTests(outcome: ProjectOutcome, filter: string): TestResult[] {
-    const { known } = this.#testsOf(outcome)
-    const tests = known ? testsOf(outcome.project.name, known, filter) : []
-    return tests.map(({ name, project, generation }) => ({ name, project, outcome: "stale", generation }))
+  #beIdle(generation: Generation): void {
+    this.#idle = new AbortController()
+    const signal = AbortSignal.any([this.#idle.signal, this.#workspace.closed])
+    const later = (milliseconds: number, work: () => void): void =>
+      void setTimeout(() => signal.aborted || work(), milliseconds).unref()
+    later(prepareAfterMs, () => this.#projects.forEach((project) => project.prepare()))
+    later(saveAfterMs, () => this.#save())
+    this.rested.emit()
+    if (generation.ok && !generation.unsaved)
+      later(idleAfterMs, () => {
+        const givingWay = AbortSignal.any([signal, generation.superseded])
+        this.#turns
+          .run(() => this.#confirm(generation, givingWay))
+          .catch((error: unknown) => givingWay.aborted || log(`The tests were not confirmed: ${messageOf(error)}`))
+          .finally(() => ((this.#isConfirming = false), this.rested.emit()))
+      })
+  }
+
+  async #confirm(generation: Generation, signal: AbortSignal): Promise<void> {
+    const { confirm, live } = this.policies.current()
+    if (!confirm || live === "off") return
+    const isWatched = this.watchers > 0 || live === "on"
+    const due = [...this.#projects.values()].filter((project) => project.needsConfirming(generation, isWatched))
+    this.#isConfirming = true
+    for (const project of due) {
+      signal.throwIfAborted()
+      this.#foundFor(generation).disagreements.push(...(await project.confirm(signal)))
+      this.#hasNews = true
+    }
+    if (due.length > 0) this.confirmed.emit(generation)
+  }
+
+  #foundFor(generation: Generation): { trace?: Trace; disagreements: Disagreement[] } {
+    const found = this.#found.get(generation) ?? { disagreements: [] }
+    this.#found.set(generation, found)
+    return found
+  }
+
+  #save(): void {
+    if (this.#hasNews) saveBooks(this.#booksFile, this.#books)
+    this.#hasNews = false
   }
 
   #testsOf({ project: { id } }: ProjectOutcome): ProjectTests {
-    const tests = this.#projects.get(id) ?? new ProjectTests(this.#workspace)
+    const { units, ledgers } = this.#books
+    const ledger = ledgers.get(id) ?? emptyLedger()
+    const tests = this.#projects.get(id) ?? new ProjectTests(this.#workspace, this.prober, units, ledger)
+    ledgers.set(id, ledger)
     this.#projects.set(id, tests)
     return tests
   }
 
   #keepOnly(ids: readonly string[]): void {
-    for (const [id, tests] of this.#projects) {
+    for (const id of this.#books.ledgers.keys()) {
       if (ids.includes(id)) continue
+      void this.#projects.get(id)?.dispose()
       this.#projects.delete(id)
-      void tests.dispose()
+      this.#books.ledgers.delete(id)
     }
   }
 }
 
 export function testProjectsOf({ projects }: Generation): ProjectOutcome[] {
   return projects.filter(({ project }) => project.isTestProject && project.isRoot)
+}
+
+function traceOf(generation: Generation, projects: readonly ProjectAnswer[]): Trace | undefined {
+  const tests = projects.flatMap((project) => project.tests)
+  const compiling = Object.entries(generation.phases).map(([name, milliseconds]) => ({ name, milliseconds }))
+  const phases = [...compiling, ...projects.flatMap((project) => project.phases)]
+  return tests.length > 0 ? { generation: generation.number, phases, tests } : undefined
 }
 
 /** One item a core. A failure is thrown only when no work is left running. */

@@ -28,6 +28,8 @@ export type Generation = {
   readonly ok: boolean
   readonly diagnostics: readonly Diagnostic[]
   readonly projects: readonly ProjectOutcome[]
+  /** Set for a draft: the files whose text is an editor's. A draft has the number of the disk's generation. */
+  readonly unsaved?: readonly string[]
   readonly changedFiles: readonly string[]
   /** Milliseconds by phase. */
   readonly phases: Readonly<Record<string, number>>

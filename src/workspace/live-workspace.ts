@@ -16,11 +16,11 @@ import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
 import { chosenRoute, Routes } from "./routes.ts"
-import { changedFiles, closureOf, type Snapshot, sourcesOf, takeSnapshot } from "./snapshot.ts"
+import { changedFiles, closureOf, type Snapshot, sourcesOf, takeSnapshot, withTexts } from "./snapshot.ts"
 import { type CompiledSolution, SolutionCompiler } from "./solution-compiler.ts"
 import { SolutionLoader } from "./solution-loader.ts"
 import { Watcher } from "./watcher.ts"
-import type { Workspace } from "./workspace.ts"
+import type { UnsavedText, Workspace } from "./workspace.ts"
 
 /** The making of one generation. */
 type Pass = { readonly key: string; readonly controller: AbortController; readonly generation: Promise<Generation> }
@@ -28,6 +28,7 @@ type Pass = { readonly key: string; readonly controller: AbortController; readon
 /** Turns the state of the disk into generations. */
 export class LiveWorkspace implements Workspace {
   readonly target: Target
+  readonly directory: string
   readonly scratchDirectory: string
   readonly generations = new Emitter<Generation>()
   readonly progress = new Emitter<string>()
@@ -49,11 +50,12 @@ export class LiveWorkspace implements Workspace {
   #watcher: Watcher | undefined
   #pass: Pass | undefined
   #samples: readonly string[] = []
+  #draft: AbortController | undefined
 
-  /** `directory` is this workspace's own folder in the cache. */
   constructor(target: Target, directory: string) {
     const route = chosenRoute()
     this.target = target
+    this.directory = directory
     this.scratchDirectory = join(directory, "scratch")
     const buildDirectory = join(directory, "build")
     rmSync(this.scratchDirectory, { recursive: true, force: true })
@@ -85,6 +87,30 @@ export class LiveWorkspace implements Workspace {
   current(): Promise<Generation> {
     this.#loader.retryFailedRestore()
     return this.#current()
+  }
+
+  async draft(texts: readonly UnsavedText[]): Promise<Generation> {
+    this.#draft?.abort(new FsliveError("cancelled", "Newer text replaced this work."))
+    const { signal } = (this.#draft = new AbortController())
+    const saved = await this.current()
+    for (const { path } of texts) this.#routes.requireFromText(saved.solution, path)
+    const superseded = AbortSignal.any([signal, saved.superseded])
+    return this.#passes.run(async () => {
+      superseded.throwIfAborted()
+      const origin = this.#origins.get(saved)
+      if (!origin) throw new FsliveError("cancelled", "A newer change replaced this work.")
+      // The compiler can link only what it compiled last, and apps and sessions must still get the disk's code.
+      const images = await Promise.all(Array.from(origin.compiled.compilations.values(), (done) => done.image()))
+      const snapshot = withTexts(origin.snapshot, texts)
+      const compiled = await this.#images.reading(images, () => this.#compiler.compile(snapshot, superseded))
+      superseded.throwIfAborted()
+      const unsaved = texts.map(({ path }) => path)
+      const { diagnostics, projects, phases } = compiled
+      const ok = !hasErrors(diagnostics)
+      const generation = { ...saved, ok, diagnostics, projects, unsaved, changedFiles: unsaved, phases, superseded }
+      this.#origins.set(generation, { snapshot, compiled })
+      return generation
+    })
   }
 
   async build(generation: Generation, project: Project): Promise<Build> {
@@ -188,6 +214,7 @@ export class LiveWorkspace implements Workspace {
 
   /** The generation cannot be built after all, so the same sources are compiled again. */
   #startOver(generation: Generation): void {
+    if (generation.unsaved) throw new FsliveError("cancelled", "Newer text replaced this work.")
     if (!generation.superseded.aborted) {
       this.#supersede()
       this.#catchUp()

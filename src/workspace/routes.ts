@@ -6,7 +6,7 @@ import type { Compilation, Job } from "../compiler/compilation.ts"
 import type { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { ChildEnded } from "../processes/child.ts"
 import { buildWithDotnet } from "../projects/build.ts"
-import type { Project } from "../projects/project.ts"
+import type { Project, Solution } from "../projects/project.ts"
 import { statOf } from "./disk.ts"
 import type { MsBuild } from "./msbuild.ts"
 
@@ -34,6 +34,18 @@ export class Routes {
     if (chosenRoute() === "dotnet-build") return `${routeVariable} asks for it`
     const demotion = this.#demoted.get(id)
     return demotion?.compileKey === compileKey ? demotion.reason : undefined
+  }
+
+  /** Refuses a file that cannot be compiled from an editor's text. */
+  requireFromText({ projects, target }: Solution, path: string): void {
+    const owners = projects.filter(({ sourceFiles }) => sourceFiles.includes(path))
+    if (owners.length === 0)
+      throw new FsliveError("usage", `${path} is not a source file of ${target.path}. Add it to a project first.`)
+    for (const project of owners) {
+      const reason = this.needsDotnetBuild(project)
+      if (reason)
+        throw new FsliveError("usage", `${project.name} is built from the disk, since ${reason}. Save ${path}.`)
+    }
   }
 
   async compile(job: Job): Promise<Compilation> {

@@ -3,6 +3,7 @@ import type { Project } from "../projects/project.ts"
 import type { Disk, FileState } from "./disk.ts"
 import { samplesOf } from "./samples.ts"
 import type { Loaded } from "./solution-loader.ts"
+import type { UnsavedText } from "./workspace.ts"
 
 /** Everything a generation is made from, read at one moment. */
 export type Snapshot = {
@@ -30,6 +31,19 @@ export function takeSnapshot(loaded: Loaded, disk: Disk): Snapshot {
   }
   for (const sample of Array.from(samples.values()).flat()) files.set(sample.path, sample)
   return { loaded, files, samples, key: hashOf(loaded.key, Array.from(files.values(), ({ hash }) => hash).join()) }
+}
+
+/** The snapshot as it would be if these texts were saved. */
+export function withTexts({ files, key, ...rest }: Snapshot, texts: readonly UnsavedText[]): Snapshot {
+  const states = texts.map(({ path, text }): FileState => {
+    const content = Buffer.from(text)
+    return { path, hash: hashOf(content), content, changedAt: 0 }
+  })
+  return {
+    ...rest,
+    files: new Map([...files, ...states.map((state) => [state.path, state] as const)]),
+    key: hashOf(key, ...states.map(({ path, hash }) => path + hash)),
+  }
 }
 
 export function sourcesOf({ files }: Pick<Snapshot, "files">, project: Project): FileState[] {

@@ -3,8 +3,12 @@ import type { FileOutline } from "../compiler/outlines.ts"
 import type { Project, Target } from "../projects/project.ts"
 import type { Build, Generation } from "./generation.ts"
 
+export type UnsavedText = { readonly path: string; readonly text: string }
+
 export interface Workspace {
   readonly target: Target
+  /** This workspace's own folder in the cache, which outlasts the daemon. */
+  readonly directory: string
   /** A private folder for this workspace's files, emptied when it closes. */
   readonly scratchDirectory: string
   /** Each finished generation. */
@@ -19,6 +23,8 @@ export interface Workspace {
   readonly latest: Generation | undefined
   /** The generation for the files as they are on disk now. */
   current(): Promise<Generation>
+  /** A generation for the disk with these texts over it, which only the caller sees. The next draft or save supersedes it. */
+  draft(texts: readonly UnsavedText[]): Promise<Generation>
   /** Links and lays out a compiled project. Rejects as cancelled once the generation is superseded. */
   build(generation: Generation, project: Project): Promise<Build>
   /** What a project's F# files declare in a generation, even one with errors. See `Outlines.of`. */

@@ -24,7 +24,11 @@ let reads () = Assert.Equal("beside", File.ReadAllText "../../../beside.txt")
 ${more}
 `
 const project = testProject(folder, source(), xunitPackages)
-const root = temporarySolution({ ...libraryProject, ...project })
+const root = temporarySolution({
+  ...libraryProject,
+  ...project,
+  "fslive.json": '{ "liveTesting": { "confirm": false } }',
+})
 const cli = createCli({ cwd: root })
 
 const run = (...args: string[]) => cli.json<TestReport>(["test", ...args])

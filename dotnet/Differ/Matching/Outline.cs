@@ -28,7 +28,12 @@ sealed class Outline
                 Named[type.Name] = type;
         }
         Unused = PlaceClosures();
-        Manifest = prints.Of(image.Metadata.GetAssemblyDefinition().GetCustomAttributes());
+        Manifest = ManifestOf(image, prints);
+    }
+
+    public static Print ManifestOf(Image image, Prints prints)
+    {
+        var manifest = prints.Of(image.Metadata.GetAssemblyDefinition().GetCustomAttributes());
         foreach (var resource in image.Metadata.ManifestResources.Select(image.Metadata.GetManifestResource))
         {
             var name = image.Text(resource.Name);
@@ -37,12 +42,13 @@ sealed class Outline
                 && !name.StartsWith("FSharpSignature", StringComparison.Ordinal)
                 && !name.StartsWith("FSharpOptimization", StringComparison.Ordinal)
             )
-                Manifest = Manifest.Plus(
+                manifest = manifest.Plus(
                     Print
                         .Of(name.StartsWith("ReflectedDefinitions", StringComparison.Ordinal) ? "" : name)
                         .And(image.ContentOf(resource))
                 );
         }
+        return manifest;
     }
 
     List<TypeOutline> PlaceClosures()

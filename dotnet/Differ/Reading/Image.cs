@@ -14,37 +14,52 @@ sealed partial class Image
     public readonly string Name;
     public readonly MetadataReader Metadata;
 
-    readonly PEReader file;
+    public readonly byte[] Bytes;
+    public readonly PEReader Pe;
+
     readonly MetadataReaderProvider? symbols;
     readonly Body?[] bodies;
     readonly Dictionary<EntityHandle, string> typeNames = [];
+    readonly Dictionary<StringHandle, string> stems = [];
+    readonly bool?[] closures;
 
     public Image(string path)
-    {
-        Path = path;
-        file = new PEReader(ImmutableCollectionsMarshal.AsImmutableArray(File.ReadAllBytes(path)));
-        Metadata = file.GetMetadataReader();
-        Name = Text(Metadata.GetAssemblyDefinition().Name);
-        bodies = new Body?[Metadata.MethodDefinitions.Count + 1];
-        file.TryOpenAssociatedPortablePdb(
+        : this(path, File.ReadAllBytes(path)) =>
+        Pe.TryOpenAssociatedPortablePdb(
             path,
             candidate => File.Exists(candidate) ? new MemoryStream(File.ReadAllBytes(candidate)) : null,
             out symbols,
             out _
         );
+
+    /// <summary>An image with no symbols.</summary>
+    public Image(string path, byte[] bytes)
+    {
+        (Path, Bytes) = (path, bytes);
+        Pe = new PEReader(ImmutableCollectionsMarshal.AsImmutableArray(bytes));
+        Metadata = Pe.GetMetadataReader();
+        Name = Text(Metadata.GetAssemblyDefinition().Name);
+        closures = new bool?[Metadata.TypeDefinitions.Count + 1];
+        bodies = new Body?[Metadata.MethodDefinitions.Count + 1];
     }
 
+    public MetadataReader? Symbols => symbols?.GetMetadataReader();
+
     public EntityHandle EntryPoint =>
-        MetadataTokens.EntityHandle(file.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
+        MetadataTokens.EntityHandle(Pe.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
 
     public string Text(StringHandle name) => Metadata.GetString(name);
 
     /// <summary>A generated name without its position: <c>f@12-3</c> becomes <c>f@</c>.</summary>
     public string Stem(StringHandle name) =>
-        Text(name) is var text && text.AsSpan().ContainsAny('@', '#') ? Position().Replace(text, "") : text;
+        stems.TryGetValue(name, out var stem)
+            ? stem
+            : stems[name] =
+                Text(name) is var text && text.AsSpan().ContainsAny('@', '#') ? Position().Replace(text, "") : text;
 
     /// <summary>Whether it is named after its line, as closures, object expressions and state machines are.</summary>
-    public bool IsClosure(TypeDefinitionHandle type) => LineOf(Metadata.GetTypeDefinition(type).Name) is not null;
+    public bool IsClosure(TypeDefinitionHandle type) =>
+        closures[MetadataTokens.GetRowNumber(type)] ??= LineOf(Metadata.GetTypeDefinition(type).Name) is not null;
 
     public int? LineOf(StringHandle generatedName) =>
         Text(generatedName) is var text && text.Contains('@') && Line().Match(text) is { Success: true } line
@@ -56,7 +71,7 @@ sealed partial class Image
         ref var body = ref bodies[MetadataTokens.GetRowNumber(method)];
         if (body is null && Metadata.GetMethodDefinition(method).RelativeVirtualAddress is > 0 and var address)
         {
-            var block = file.GetMethodBody(address);
+            var block = Pe.GetMethodBody(address);
             var il = block.GetILBytes()!;
             body = new(block, il, Instruction.Decode(il, onlyWithTokens: true));
         }
@@ -168,13 +183,13 @@ sealed partial class Image
         if (TypesIn(field.Signature) is not [{ Kind: HandleKind.TypeDefinition } holder])
             throw new Refusal($"{Name} holds data in a form that cannot be patched");
         var size = Metadata.GetTypeDefinition((TypeDefinitionHandle)holder).GetLayout().Size;
-        return [.. file.GetSectionData(field.GetRelativeVirtualAddress()).GetContent(0, size)];
+        return [.. Pe.GetSectionData(field.GetRelativeVirtualAddress()).GetContent(0, size)];
     }
 
     public ReadOnlySpan<byte> ContentOf(ManifestResource resource)
     {
-        var start = file.GetSectionData(
-            file.PEHeaders.CorHeader!.ResourcesDirectory.RelativeVirtualAddress + (int)resource.Offset
+        var start = Pe.GetSectionData(
+            Pe.PEHeaders.CorHeader!.ResourcesDirectory.RelativeVirtualAddress + (int)resource.Offset
         );
         return start.GetContent(4, start.GetReader().ReadInt32()).AsSpan();
     }
@@ -182,7 +197,7 @@ sealed partial class Image
     /// <summary>The source position of the code at an offset, if the symbols have one at or before it.</summary>
     public (string File, int Line)? PositionOf(MethodDefinitionHandle method, int offset, int notBefore = 0)
     {
-        if (symbols?.GetMetadataReader() is not { } pdb)
+        if (Symbols is not { } pdb)
             return null;
         var points = pdb.GetMethodDebugInformation(method)
             .GetSequencePoints()
@@ -195,9 +210,8 @@ sealed partial class Image
 
     /// <summary>The place of a method's file in the order of compilation. Zero for code that has no source.</summary>
     public int FileIndexOf(MethodDefinitionHandle method) =>
-        symbols
-            ?.GetMetadataReader()
-            .GetMethodDebugInformation(method)
+        Symbols
+            ?.GetMethodDebugInformation(method)
             .GetSequencePoints()
             .Select(point => MetadataTokens.GetRowNumber(point.Document))
             .FirstOrDefault()

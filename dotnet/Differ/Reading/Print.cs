@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Fslive.Differ;
 
-/// <summary>A 64-bit digest that stands for a name, a signature or some code. It lasts only for this process.</summary>
+/// <summary>A 64-bit digest that stands for a name, a signature or some code.</summary>
 readonly record struct Print(ulong Value)
 {
     public Print And(ulong part)
@@ -30,6 +30,8 @@ readonly record struct Print(ulong Value)
 
     /// <summary>Joins prints whose order does not matter.</summary>
     public Print Plus(Print other) => new(Value + other.Value);
+
+    public override string ToString() => Value.ToString("x16");
 
     public static Print Of(string text) => default(Print).And(text);
 

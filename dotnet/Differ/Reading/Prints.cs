@@ -4,7 +4,12 @@ namespace Fslive.Differ;
 
 /// <summary>Describes the parts of an image in terms that outlast a change of tokens and line numbers.</summary>
 /// <param name="incarnations">How often each type of another project has been replaced, by assembly and full name.</param>
-sealed class Prints(Image image, ImmutableDictionary<(string Assembly, string Type), int> incarnations)
+/// <param name="names">Tells closures and generated members apart. Without it, those of one stem look alike.</param>
+sealed class Prints(
+    Image image,
+    ImmutableDictionary<(string Assembly, string Type), int> incarnations,
+    GeneratedNames? names = null
+)
 {
     /// <summary>Attributes of these namespaces speak to compilers and debuggers, not to the running program.</summary>
     static readonly string[] Inert =
@@ -66,9 +71,38 @@ sealed class Prints(Image image, ImmutableDictionary<(string Assembly, string Ty
                 KindOf(attribute.Constructor) is var kind
                 && (kind == AttributeKind.Foreign || kind == AttributeKind.FSharp && withFSharp)
             )
-                all = all.Plus(Of(attribute.Constructor).And(metadata.GetBlobBytes(attribute.Value)));
+                all = all.Plus(Of(attribute.Constructor).And(ArgumentsOf(attribute)));
         }
         return all;
+    }
+
+    /// <summary>Of all but those for debuggers, since a test may look for any.</summary>
+    public Print OfEvery(CustomAttributeHandleCollection attributes)
+    {
+        Print all = default;
+        foreach (var handle in attributes)
+            if (
+                metadata.GetCustomAttribute(handle) is var attribute
+                && !image
+                    .TypeNameOf(attribute.Constructor)
+                    .StartsWith("System.Diagnostics.Debug", StringComparison.Ordinal)
+            )
+                all = all.Plus(Of(attribute.Constructor).And(ArgumentsOf(attribute)));
+        return all;
+    }
+
+    /// <summary>Without the line that the compiler passes after the caller's file, as it does to xUnit v3's.</summary>
+    byte[] ArgumentsOf(CustomAttribute attribute)
+    {
+        var arguments = metadata.GetBlobBytes(attribute.Value);
+        var signature = metadata.GetBlobContent(image.MemberOf(attribute.Constructor).Signature);
+        if (signature is not [_, 2, _, (byte)SignatureTypeCode.String, (byte)SignatureTypeCode.Int32])
+            return arguments;
+        var reader = metadata.GetBlobReader(attribute.Value);
+        reader.ReadUInt16();
+        if (reader.ReadSerializedString() is { } file && Effects.NamesSources(file))
+            Array.Clear(arguments, reader.Offset, 4);
+        return arguments;
     }
 
     public Print Of(GenericParameterHandleCollection parameters)
@@ -89,22 +123,25 @@ sealed class Prints(Image image, ImmutableDictionary<(string Assembly, string Ty
     {
         Print all = default;
         foreach (var method in metadata.GetTypeDefinition(type).GetMethods())
-        {
-            if (image.BodyOf(method) is not { } body)
-                continue;
-            var copied = 0;
-            foreach (var use in body.Tokens)
-            {
-                all = all.And(body.Il.AsSpan(copied, use.Operand - copied));
-                all =
-                    use.Code == ILOpCode.Ldstr
-                        ? all.And(metadata.GetUserString(MetadataTokens.UserStringHandle(use.Number)))
-                        : all.And(Of(use.Entity));
-                copied = use.End;
-            }
-            all = all.And(body.Il.AsSpan(copied));
-        }
+            if (image.BodyOf(method) is { } body)
+                all = all.And(OfCode(body));
         return all;
+    }
+
+    public Print OfCode(Body body)
+    {
+        Print all = default;
+        var copied = 0;
+        foreach (var use in body.Tokens)
+        {
+            all = all.And(body.Il.AsSpan(copied, use.Operand - copied));
+            all =
+                use.Code == ILOpCode.Ldstr
+                    ? all.And(metadata.GetUserString(MetadataTokens.UserStringHandle(use.Number)))
+                    : all.And(Of(use.Entity));
+            copied = use.End;
+        }
+        return all.And(body.Il.AsSpan(copied));
     }
 
     AttributeKind KindOf(EntityHandle constructor)
@@ -122,9 +159,10 @@ sealed class Prints(Image image, ImmutableDictionary<(string Assembly, string Ty
     Print Describe(EntityHandle handle) =>
         handle.Kind switch
         {
-            HandleKind.TypeDefinition => Print.Of(
-                image.IsClosure((TypeDefinitionHandle)handle) ? "closure" : image.TypeNameOf(handle)
-            ),
+            HandleKind.TypeDefinition when image.IsClosure((TypeDefinitionHandle)handle) => names?.Of(
+                (TypeDefinitionHandle)handle
+            ) ?? Print.Of("closure"),
+            HandleKind.TypeDefinition => Print.Of(image.TypeNameOf(handle)),
             HandleKind.TypeReference => Print
                 .Of(image.TypeNameOf(handle))
                 .And(image.AssemblyOf(handle))
@@ -142,9 +180,11 @@ sealed class Prints(Image image, ImmutableDictionary<(string Assembly, string Ty
                 )
                 .And(Of(generic.Signature)),
             HandleKind.MemberReference when metadata.GetMemberReference((MemberReferenceHandle)handle) is var member =>
-                Of(member.Parent).And(OfMember(member.Name, member.Signature)),
+                Of(member.Parent).And(OfMember(member.Name, member.Signature)).And(names?.RankOf(handle) ?? 0),
             _ when image.DataOf(handle) is { } data => default(Print).And(data),
-            _ => Of(image.OwnerOf(handle)).And(OfMember(image.MemberOf(handle).Name, image.MemberOf(handle).Signature)),
+            _ => Of(image.OwnerOf(handle))
+                .And(OfMember(image.MemberOf(handle).Name, image.MemberOf(handle).Signature))
+                .And(names?.RankOf(handle) ?? 0),
         };
 
     Print Describe(BlobHandle signature, bool isType)

@@ -54,30 +54,36 @@ sealed class Bodies(Image image, Tokens tokens)
         return print;
     }
 
-    /// <summary>With the large forms of the header and of the exception clauses (ECMA-335 II.25.4).</summary>
     public byte[] Encode(byte[] il, MethodBodyBlock? original = null, IEnumerable<ExceptionRegion>? only = null)
     {
-        var regions = (only ?? original?.ExceptionRegions ?? []).ToList();
         var encoded = new BlobBuilder();
-        encoded.WriteUInt16(
-            (ushort)(0x3003 | (regions.Count > 0 ? 0x08 : 0) | (original?.LocalVariablesInitialized == true ? 0x10 : 0))
-        );
-        encoded.WriteUInt16((ushort)(original?.MaxStack ?? 1));
-        encoded.WriteInt32(il.Length);
-        encoded.WriteInt32(
+        Write(
+            encoded,
+            il,
+            original?.MaxStack ?? 1,
             original is null || original.LocalSignature.IsNil
                 ? 0
-                : MetadataTokens.GetToken(tokens[original.LocalSignature])
+                : MetadataTokens.GetToken(tokens[original.LocalSignature]),
+            original?.LocalVariablesInitialized == true,
+            [.. (only ?? original?.ExceptionRegions ?? []).SelectMany(WordsOf)]
         );
-        encoded.WriteBytes(il);
-        if (regions.Count > 0)
-        {
-            encoded.Align(4);
-            encoded.WriteInt32(0x41 | (4 + 24 * regions.Count) << 8);
-            foreach (var word in regions.SelectMany(WordsOf))
-                encoded.WriteInt32(word);
-        }
         return encoded.ToArray();
+    }
+
+    /// <summary>With the large forms of the header and of the exception clauses (ECMA-335 II.25.4).</summary>
+    public static void Write(BlobBuilder output, byte[] il, int maxStack, int locals, bool zeroesLocals, int[] regions)
+    {
+        output.WriteUInt16((ushort)(0x3003 | (regions.Length > 0 ? 0x08 : 0) | (zeroesLocals ? 0x10 : 0)));
+        output.WriteUInt16((ushort)maxStack);
+        output.WriteInt32(il.Length);
+        output.WriteInt32(locals);
+        output.WriteBytes(il);
+        if (regions.Length == 0)
+            return;
+        output.Align(4);
+        output.WriteInt32(0x41 | (4 + 4 * regions.Length) << 8);
+        foreach (var word in regions)
+            output.WriteInt32(word);
     }
 
     public static byte[] WithToken(ILOpCode code, EntityHandle operand) =>

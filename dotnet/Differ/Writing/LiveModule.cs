@@ -42,6 +42,9 @@ sealed class LiveModule
 {
     public readonly Guid Id;
     public readonly Extent Baseline;
+
+    /// <summary>Our assembly in the process, whose <c>Support</c> class patched code may call.</summary>
+    public string SupportAssembly { get; init; } = "Fslive.Patcher";
     public Extent Applied { get; private set; }
     public Extent? Planned { get; set; }
 

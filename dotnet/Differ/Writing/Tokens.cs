@@ -4,14 +4,16 @@ namespace Fslive.Differ;
 /// <param name="delta">Null for the image that the process loaded, whose rows are adopted where they are.</param>
 sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
 {
-    const string SupportAssembly = "Fslive.Patcher";
-
     readonly Image image = outline.Image;
     readonly MetadataReader metadata = outline.Image.Metadata;
     readonly Dictionary<EntityHandle, EntityHandle> live = [];
     readonly Dictionary<BlobHandle, byte[]> signatures = [];
 
     public IReadOnlyDictionary<EntityHandle, EntityHandle> Known => live;
+
+    /// <summary>The build's definition that has this live token. Nil if it has none.</summary>
+    public EntityHandle SourceOf(int token) =>
+        live.FirstOrDefault(entry => entry.Value == MetadataTokens.EntityHandle(token)).Key;
 
     /// <summary>By now every token of the build is known.</summary>
     public void StopAdding() => delta = null;
@@ -49,12 +51,12 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
     public EntityHandle DataField(byte[] data, EntityHandle source) =>
         Intern(TableIndex.FieldRva, default(Print).And(data), source, _ => default);
 
-    /// <summary>A static method of the patcher's <c>Support</c> class.</summary>
+    /// <summary>A static method of the <c>Support</c> class in the process.</summary>
     public EntityHandle SupportMethod(string name, byte[] signature)
     {
-        var assembly = Reference(TableIndex.AssemblyRef, Print.Of(SupportAssembly), default, d =>
+        var assembly = Reference(TableIndex.AssemblyRef, Print.Of(module.SupportAssembly), default, d =>
             d.Tables.AddAssemblyReference(
-                d.Text(SupportAssembly),
+                d.Text(module.SupportAssembly),
                 new Version(0, 0, 0, 0),
                 default,
                 default,
@@ -62,10 +64,10 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
                 default
             )
         );
-        var type = Reference(TableIndex.TypeRef, Print.Of(SupportAssembly), default, d =>
-            d.Tables.AddTypeReference(assembly, d.Text(SupportAssembly), d.Text("Support"))
+        var type = Reference(TableIndex.TypeRef, Print.Of(module.SupportAssembly), default, d =>
+            d.Tables.AddTypeReference(assembly, d.Text(module.SupportAssembly), d.Text("Support"))
         );
-        return Reference(TableIndex.MemberRef, Print.Of(SupportAssembly).And(name), default, d =>
+        return Reference(TableIndex.MemberRef, Print.Of(module.SupportAssembly).And(name), default, d =>
             d.Tables.AddMemberReference(type, d.Text(name), d.Blob(signature))
         );
     }

@@ -28,16 +28,36 @@ public static class ExpectoHooks
 
     internal static void Begin(TestRun next, Assembly assembly) => (run, testAssembly) = (next, assembly);
 
-    public static object RunAll(object original, object config, object tests)
+    /// <summary>The tests that the daemon chose, in its order.</summary>
+    public static object Choose(object config, object tests)
     {
         if (IsInsideTest)
-            return original;
+            return tests;
         // Expecto has taken the console for itself by now.
         ConsoleCapture.Install(() => Output.Value);
+        List<Test> chosen = [];
         var cases = TestModule.toTestCodeList((Test)tests);
-        foreach (var (test, id) in run.Select(cases, test => Describe(test, config)))
-            Waiting.GetOrAdd((NameOf(test, config), test.test), _ => new()).Enqueue(id);
-        return original;
+        foreach (
+            var (test, id) in run.Select(cases, test => Describe(test, config), inOneWave: true)
+                .SelectMany(wave => wave)
+        )
+        {
+            var name = NameOf(test, config);
+            // Whether a test is in focus depends on the whole tree, which is taken apart here.
+            if (test.shouldSkipEvaluation is { } reason)
+            {
+                run.Finished(id, TestRun.Skipped(name, reason.Value));
+                continue;
+            }
+            Waiting.GetOrAdd((name, test.test), _ => new()).Enqueue(id);
+            var labelled = test
+                .name.Reverse()
+                .Aggregate(Test.NewTestCase(test.test, FocusState.Normal), (inner, label) =>
+                    Test.NewTestLabel(label, inner, FocusState.Normal)
+                );
+            chosen.Add(test.sequenced.IsInParallel ? labelled : Test.NewSequenced(test.sequenced, labelled));
+        }
+        return Test.NewTestList(ListModule.OfSeq(chosen), FocusState.Normal);
     }
 
     public static object RunOne(object original, object config, object flatTest)
@@ -48,7 +68,7 @@ public static class ExpectoHooks
         var name = NameOf(test, config);
         Volatile.Write(ref lastActivity, Stopwatch.GetTimestamp());
         if (!Waiting.TryGetValue((name, test.test), out var ids) || !ids.TryDequeue(out var id))
-            return Async.Return(Impl.TestSummary.single(Impl.TestResult.NewIgnored("Not chosen"), 0));
+            return original;
         var output = new CapturedOutput();
         FSharpAsync<Impl.TestSummary> Finish(Impl.TestSummary summary)
         {
@@ -83,7 +103,14 @@ public static class ExpectoHooks
     static Description Describe(FlatTest test, object config)
     {
         var name = NameOf(test, config);
-        return new(name, name, string.Join('.', test.name.SkipLast(1)), UserCodeIn(test.test, depth: 5));
+        return new(
+            name,
+            name,
+            string.Join('.', test.name.SkipLast(1)),
+            () => UserCodeIn(test.test, depth: 5),
+            () => test.test.IsAsyncFsCheck ? ["FsCheck"] : [],
+            Held: [test.test]
+        );
     }
 
     /// <summary>The user's closure, which builders and FsCheck wrap in closures of their own.</summary>
@@ -108,7 +135,7 @@ public static class ExpectoHooks
             Impl.TestResult.Ignored ignored => TestRun.Skipped(name, ignored.Item),
             Impl.TestResult.Failed failed => FailureOf(name, failed.Item, output),
             Impl.TestResult.Error error => FailureOf(name, error.Item.ToString(), output),
-            _ => TestRun.Passed(name),
+            _ => TestRun.Passed(name, output.Take()),
         };
 
     static CaseResult FailureOf(string name, string text, CapturedOutput output)

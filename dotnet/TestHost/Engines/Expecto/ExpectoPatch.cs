@@ -24,8 +24,8 @@ static class ExpectoPatch
         var runOne = functions?.FirstOrDefault(method => method is { Name: "execTestAsync", Parameters.Count: 3 });
         if (runAll is null || runOne is null)
             return false;
-        WrapResult(runAll, Hook(module, nameof(ExpectoHooks.RunAll)));
-        WrapResult(runOne, Hook(module, nameof(ExpectoHooks.RunOne)));
+        ReplaceTests(runAll, Hook(module, nameof(ExpectoHooks.Choose), arity: 2));
+        WrapResult(runOne, Hook(module, nameof(ExpectoHooks.RunOne), arity: 3));
         // The parallel scheduler sleeps for 10 ms between looks at its tests, which is most of a large suite's time.
         var scheduler = module.GetTypes().Where(type => type.Name.StartsWith("foldParallelWithCancel@"));
         Redirect(scheduler, "FSharpAsync::Sleep(System.Int32)", nameof(ExpectoHooks.Pause));
@@ -34,6 +34,17 @@ static class ExpectoPatch
         File.Delete(path);
         module.Write(path);
         return true;
+    }
+
+    /// <summary>Makes <c>f ct config tests</c> begin with <c>tests &lt;- hook config tests</c>.</summary>
+    static void ReplaceTests(MethodDefinition method, MethodReference hook)
+    {
+        var (code, start, tests) = (method.Body.GetILProcessor(), method.Body.Instructions[0], method.Parameters[2]);
+        code.InsertBefore(start, code.Create(OpCodes.Ldarg_1));
+        code.InsertBefore(start, code.Create(OpCodes.Ldarg_2));
+        code.InsertBefore(start, code.Create(OpCodes.Call, hook));
+        code.InsertBefore(start, code.Create(OpCodes.Castclass, tests.ParameterType));
+        code.InsertBefore(start, code.Create(OpCodes.Starg, tests));
     }
 
     /// <summary>Makes <c>f ct config test</c> return <c>hook (f ct config test) config test</c>.</summary>
@@ -76,8 +87,8 @@ static class ExpectoPatch
                 );
     }
 
-    static MethodReference Hook(ModuleDefinition module, string name) =>
-        Hook(module, name, module.TypeSystem.Object, Enumerable.Repeat(module.TypeSystem.Object, 3));
+    static MethodReference Hook(ModuleDefinition module, string name, int arity) =>
+        Hook(module, name, module.TypeSystem.Object, Enumerable.Repeat(module.TypeSystem.Object, arity));
 
     // Built by name: reflecting on the hooks would load Expecto.
     static MethodReference Hook(

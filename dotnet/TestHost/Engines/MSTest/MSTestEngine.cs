@@ -14,19 +14,37 @@ sealed class MSTestEngine : IEngine
         "Microsoft.VisualStudio.TestPlatform.MSTest.TestAdapter.dll",
     ];
 
+    (Assembly Assembly, List<TestCase> Cases)? discovered;
+
     public void Rehearse(TestRun run) => Run(typeof(Rehearsal).Assembly, run);
 
     public void Run(Assembly assembly, TestRun run)
     {
-        var (discoverer, executor) = (FromAdapter<ITestDiscoverer>(), FromAdapter<ITestExecutor>());
         var context = new Context();
-        var discovery = new Discovery(run);
-        discoverer.DiscoverTests([assembly.Location], context, discovery, discovery);
-        var selected = run.Select(discovery.Cases, testCase => Describe(testCase, assembly));
-        if (selected.Count == 0)
+        if (discovered?.Assembly != assembly)
+        {
+            var discovery = new Discovery(run);
+            FromAdapter<ITestDiscoverer>().DiscoverTests([assembly.Location], context, discovery, discovery);
+            discovered = (assembly, discovery.Cases);
+        }
+        // The adapter keeps to the order that it is given.
+        if (
+            run.Select(discovered.Value.Cases, testCase => Describe(testCase, assembly), inOneWave: true)
+            is not [var selected]
+        )
             return;
-        executor.RunTests(selected.Select(entry => entry.Case), context, new Recorder(run, selected));
+        // The assembly's set-up runs as a part of the first test.
+        var classes = assembly.GetExportedTypes().Where(type => Has(type, "TestClass"));
+        var endSetUp = classes.Any(type => type.GetMethods().Any(method => Has(method, "AssemblyInitialize")))
+            ? run.SetUpStarted()
+            : null;
+        FromAdapter<ITestExecutor>()
+            .RunTests(selected.Select(entry => entry.Case), context, new Listener(run, selected, endSetUp));
+        endSetUp?.Invoke();
     }
+
+    static bool Has(MemberInfo member, string attribute) =>
+        member.CustomAttributes.Any(found => found.AttributeType.Name.EndsWith($"{attribute}Attribute"));
 
     public static string ClassOf(TestCase testCase) =>
         testCase.Properties.FirstOrDefault(property => property.Id == "MSTestDiscoverer.TestClassName") is { } known
@@ -37,8 +55,23 @@ sealed class MSTestEngine : IEngine
     static Description Describe(TestCase testCase, Assembly assembly)
     {
         var (type, fullName) = (ClassOf(testCase), testCase.FullyQualifiedName);
-        var method = assembly.GetType(type)?.GetMethods().FirstOrDefault(found => $"{type}.{found.Name}" == fullName);
-        return new(fullName, $"{type}.{testCase.DisplayName}", type, method);
+        const BindingFlags statics = BindingFlags.Static | BindingFlags.Public | BindingFlags.FlattenHierarchy;
+        var testClass = assembly.GetType(type);
+        var hasSetUp = testClass
+            ?.GetMethods(statics)
+            .Any(method => Has(method, "ClassInitialize") || Has(method, "ClassCleanup"));
+        return new(
+            fullName,
+            $"{type}.{testCase.DisplayName}",
+            type,
+            () => testClass?.GetMethods().FirstOrDefault(found => $"{type}.{found.Name}" == fullName),
+            () =>
+                testCase
+                    .Properties.Where(property => property.Id == "MSTestDiscoverer.TestCategory")
+                    .SelectMany(property => testCase.GetPropertyValue(property) as string[] ?? [])
+                    .Concat(testCase.Traits.Select(trait => trait.Value)),
+            hasSetUp == true ? type : null
+        );
     }
 
     static T FromAdapter<T>()

@@ -12,6 +12,10 @@ using NUnit.Framework.Interfaces;
 
 sealed class NUnitEngine : IEngine
 {
+    static readonly ConcurrentDictionary<ITest, bool> Shared = [];
+
+    (Assembly Assembly, NUnitTestAssemblyRunner Runner)? loaded;
+
     public void Rehearse(TestRun run)
     {
         var (output, error) = (Console.Out, Console.Error);
@@ -22,43 +26,94 @@ sealed class NUnitEngine : IEngine
 
     public void Run(Assembly assembly, TestRun run)
     {
-        var runner = new NUnitTestAssemblyRunner(new DefaultTestAssemblyBuilder());
-        var settings = new Dictionary<string, object>
+        if (loaded?.Assembly != assembly)
         {
-            ["WorkDirectory"] = Path.GetDirectoryName(assembly.Location)!,
-            ["SynchronousEvents"] = true,
-        };
-        var root = runner.Load(assembly, settings);
+            var settings = new Dictionary<string, object>
+            {
+                ["WorkDirectory"] = Path.GetDirectoryName(assembly.Location)!,
+                ["SynchronousEvents"] = true,
+            };
+            loaded = (assembly, new NUnitTestAssemblyRunner(new DefaultTestAssemblyBuilder()));
+            loaded.Value.Runner.Load(assembly, settings);
+        }
+        var runner = loaded.Value.Runner;
+        var root = runner.LoadedTest!;
         if (root.RunState == RunState.NotRunnable && root.TestCaseCount == 0)
         {
             run.Problem($"NUnit could not load the tests: {root.Properties.Get(PropertyNames.SkipReason)}");
             return;
         }
         var all = CasesOf(root).ToList();
-        var selected = run.Select(all, Describe);
-        if (selected.Count == 0)
-            return;
-        var listener = new Listener(run, new(selected.ToDictionary(entry => entry.Case.Id, entry => entry.Id)));
-        var filter =
-            selected.Count == all.Count ? TestFilter.Empty : new Chosen([.. selected.Select(entry => entry.Case.Id)]);
-        runner.Run(listener, filter);
+        foreach (var wave in run.Select(all, Describe, HasSetUpFixture(root)))
+        {
+            var listener = new Listener(run, new(wave.ToDictionary(entry => entry.Case.Id, entry => entry.Id)));
+            runner.Run(
+                listener,
+                wave.Count == all.Count ? TestFilter.Empty : new Chosen([.. wave.Select(entry => entry.Case.Id)])
+            );
+        }
+    }
+
+    static bool HasSetUpFixture(ITest test) => test is SetUpFixture || test.IsSuite && test.Tests.Any(HasSetUpFixture);
+
+    static IEnumerable<ITest> Above(ITest? test) => test is null ? [] : Above(test.Parent).Append(test);
+
+    /// <summary>The tests of a class share one instance of it, and its one-time set-up.</summary>
+    static bool IsShared(ITest test)
+    {
+        const BindingFlags any =
+            BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
+        if (test is not TestFixture { TypeInfo.Type: var fixture })
+            return false;
+        for (var type = fixture; type is not null; type = type.BaseType)
+            if (
+                type.GetFields(any).Any(field => !field.IsStatic)
+                || type.GetMethods(any)
+                    .Any(method =>
+                        method.IsDefined(typeof(OneTimeSetUpAttribute))
+                        || method.IsDefined(typeof(OneTimeTearDownAttribute))
+                    )
+            )
+                return true;
+        return false;
     }
 
     static IEnumerable<ITest> CasesOf(ITest test) => test.IsSuite ? test.Tests.SelectMany(CasesOf) : [test];
 
     static Description Describe(ITest test) =>
-        new($"{test.ClassName}.{test.MethodName}", test.FullName, test.ClassName ?? "", test.Method?.MethodInfo);
+        new(
+            $"{test.ClassName}.{test.MethodName}",
+            test.FullName,
+            test.ClassName ?? "",
+            () => test.Method?.MethodInfo,
+            () => Above(test).SelectMany(level => level.Properties[PropertyNames.Category].OfType<string>()),
+            Above(test).FirstOrDefault(level => Shared.GetOrAdd(level, IsShared))?.FullName,
+            test.Arguments
+        );
 
     sealed class Listener(TestRun run, ConcurrentDictionary<string, string> unfinished) : ITestListener
     {
+        readonly ConcurrentDictionary<string, Action> endings = [];
+
         public void TestStarted(ITest test)
         {
+            if (test.Parent is SetUpFixture parent && endings.TryRemove(parent.Id, out var endSetUp))
+                endSetUp();
             if (unfinished.TryGetValue(test.Id, out var id))
                 run.Started(id);
+            else if (test is SetUpFixture)
+                endings[test.Id] = run.SetUpStarted();
+            else if (Shared.GetValueOrDefault(test) && IdsIn(test) is [_, ..] ids)
+                endings[test.Id] = run.FixtureStarted(ids);
         }
+
+        string[] IdsIn(ITest suite) =>
+            [.. CasesOf(suite).Select(test => unfinished.GetValueOrDefault(test.Id)).OfType<string>()];
 
         public void TestFinished(ITestResult result)
         {
+            if (endings.TryRemove(result.Test.Id, out var end))
+                end();
             if (unfinished.TryRemove(result.Test.Id, out var id))
                 run.Finished(id, ResultOf(result));
             else if (result.ResultState is { Status: TestStatus.Failed, Site: FailureSite.TearDown })
@@ -73,7 +128,7 @@ sealed class NUnitEngine : IEngine
         static CaseResult ResultOf(ITestResult result) =>
             result.ResultState.Status switch
             {
-                TestStatus.Passed => TestRun.Passed(result.FullName),
+                TestStatus.Passed => TestRun.Passed(result.FullName, result.Output),
                 TestStatus.Failed => TestRun.Failed(result.FullName, result.Message, result.StackTrace, result.Output),
                 _ => TestRun.Skipped(result.FullName, result.Message),
             };

@@ -9,19 +9,45 @@ sealed class XunitV2Engine : IEngine
 {
     static readonly AsyncLocal<CapturedOutput?> Output = new();
 
+    (Assembly Assembly, List<ITestCase> Cases)? discovered;
+
     public XunitV2Engine() => ConsoleCapture.Install(() => Output.Value);
 
     public void Rehearse(TestRun run) => Run(typeof(Rehearsal).Assembly, run, new RunnerOptions());
 
     public void Run(Assembly assembly, TestRun run) => Run(assembly, run, RunnerOptions.Read(assembly.Location));
 
-    static void Run(Assembly assembly, TestRun run, RunnerOptions options)
+    void Run(Assembly assembly, TestRun run, RunnerOptions options)
     {
         var assemblyInfo = Reflector.Wrap(assembly);
         var framework = new TestFrameworkProxy(assemblyInfo, new NoSourceInformation(), new Sink(_ => { }));
-        var selected = run.Select(Discover(framework.GetDiscoverer(assemblyInfo), options), Describe);
-        if (selected.Count == 0)
-            return;
+        if (discovered?.Assembly != assembly)
+            discovered = (assembly, [.. Discover(framework.GetDiscoverer(assemblyInfo), options)]);
+        foreach (var wave in run.Select(discovered.Value.Cases, Describe, XunitFixtures.HasAssemblyFixture(assembly)))
+            Run(framework.GetExecutor(assembly.GetName()), options, run, wave);
+        framework.Dispose();
+        // A run disposes of such arguments.
+        if (
+            discovered
+                .Value.Cases.SelectMany(found => found.TestMethodArguments ?? [])
+                .Any(argument => argument is IDisposable)
+        )
+            discovered = null;
+    }
+
+    static void Run(
+        ITestFrameworkExecutor executor,
+        RunnerOptions options,
+        TestRun run,
+        List<(ITestCase Case, string Id)> selected
+    )
+    {
+        var fixtures = new XunitFixtures(
+            run,
+            selected.Select(entry =>
+                ($"{entry.Case.TestMethod.TestClass.TestCollection.UniqueID}", entry.Id, FixtureOf(entry.Case))
+            )
+        );
         var cases = selected.ToDictionary(entry => entry.Case.UniqueID, entry => new RunningCase(entry.Id));
         using var done = new ManualResetEventSlim();
         var sink = new Sink(message =>
@@ -30,14 +56,17 @@ sealed class XunitV2Engine : IEngine
                 run.Problem(
                     $"{ExceptionUtility.CombineMessages(failure)}\n{ExceptionUtility.CombineStackTraces(failure)}"
                 );
+            else if (message is ITestCollectionStarting starting)
+                fixtures.Starting($"{starting.TestCollection.UniqueID}");
+            else if (message is ITestCollectionFinished finished)
+                fixtures.Finished($"{finished.TestCollection.UniqueID}");
             else if (message is ITestCaseMessage { TestCase.UniqueID: var id } && cases.TryGetValue(id, out var found))
                 Report(message, found, run, options.FailSkips);
             else if (message is ITestAssemblyFinished)
                 done.Set();
         });
-        framework.GetExecutor(assembly.GetName()).RunTests(selected.Select(entry => entry.Case), sink, options);
+        executor.RunTests(selected.Select(entry => entry.Case), sink, options);
         done.Wait();
-        framework.Dispose();
     }
 
     static IEnumerable<ITestCase> Discover(ITestFrameworkDiscoverer discoverer, RunnerOptions options)
@@ -60,7 +89,25 @@ sealed class XunitV2Engine : IEngine
     static Description Describe(ITestCase testCase)
     {
         var (method, type) = (testCase.TestMethod.Method, testCase.TestMethod.TestClass.Class.Name);
-        return new($"{type}.{method.Name}", testCase.DisplayName, type, (method as IReflectionMethodInfo)?.MethodInfo);
+        return new(
+            $"{type}.{method.Name}",
+            testCase.DisplayName,
+            type,
+            () => (method as IReflectionMethodInfo)?.MethodInfo,
+            () => testCase.Traits?.Values.SelectMany(values => values) ?? [],
+            FixtureOf(testCase),
+            testCase.TestMethodArguments
+        );
+    }
+
+    static string? FixtureOf(ITestCase testCase)
+    {
+        var testClass = testCase.TestMethod.TestClass;
+        var definition = testClass.TestCollection.CollectionDefinition;
+        return XunitFixtures.Of(
+            (testClass.Class as IReflectionTypeInfo)?.Type,
+            definition?.Interfaces.Any() == true ? definition.Name : null
+        );
     }
 
     static void Report(IMessageSinkMessage message, RunningCase running, TestRun run, bool failSkips)
@@ -78,7 +125,7 @@ sealed class XunitV2Engine : IEngine
                     run.Started(running.Id);
                 break;
             case ITestPassed passed:
-                running.Results.Add(TestRun.Passed(passed.Test.DisplayName));
+                running.Results.Add(TestRun.Passed(passed.Test.DisplayName, passed.Output + running.Output.Take()));
                 break;
             case ITestSkipped skipped when failSkips:
                 running.Results.Add(

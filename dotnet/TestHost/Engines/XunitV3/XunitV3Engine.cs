@@ -12,6 +12,8 @@ sealed class XunitV3Engine : IEngine
 {
     static readonly ConcurrentDictionary<string, CapturedOutput> Outputs = new();
 
+    (Assembly Assembly, List<ITestCase> Cases)? discovered;
+
     public XunitV3Engine() =>
         ConsoleCapture.Install(() =>
             TestContext.Current.Test is { } test ? Outputs.GetOrAdd(test.UniqueID, _ => new CapturedOutput()) : null
@@ -27,7 +29,7 @@ sealed class XunitV3Engine : IEngine
         Execute(assembly, run).GetAwaiter().GetResult();
     }
 
-    static async Task Execute(Assembly assembly, TestRun run)
+    async Task Execute(Assembly assembly, TestRun run)
     {
         var configuration = new Common.TestAssemblyConfiguration();
         Common.ConfigReader_Json.Load(configuration, assembly.Location);
@@ -44,17 +46,23 @@ sealed class XunitV3Engine : IEngine
         var framework = FrameworkOf(assembly);
         if (startup is not null)
             framework.SetTestPipelineStartup(startup);
-        await DiscoverAndRun(new InProcessFrontController(framework, assembly, null), configuration, run);
+        var controller = new InProcessFrontController(framework, assembly, null);
+        if (discovered?.Assembly != assembly)
+            discovered = (assembly, await Discover(controller, configuration));
+        foreach (var wave in run.Select(discovered.Value.Cases, Describe, XunitFixtures.HasAssemblyFixture(assembly)))
+            await Run(controller, configuration, run, wave);
+        // A run disposes of such arguments.
+        if (discovered.Value.Cases.SelectMany(ArgumentsOf).Any(argument => argument is IDisposable or IAsyncDisposable))
+            discovered = null;
         if (framework is IAsyncDisposable disposable)
             await disposable.DisposeAsync();
         if (startup is not null)
             await startup.StopAsync();
     }
 
-    static async Task DiscoverAndRun(
+    static async Task<List<ITestCase>> Discover(
         InProcessFrontController controller,
-        Common.TestAssemblyConfiguration configuration,
-        TestRun run
+        Common.TestAssemblyConfiguration configuration
     )
     {
         using var never = new CancellationTokenSource();
@@ -71,14 +79,34 @@ sealed class XunitV3Engine : IEngine
             }
         );
         // The stock adapter also drops a repeated row.
-        var selected = run.Select(found.DistinctBy(testCase => testCase.UniqueID), Describe);
-        if (selected.Count == 0)
-            return;
+        return [.. found.DistinctBy(testCase => testCase.UniqueID)];
+    }
+
+    static async Task Run(
+        InProcessFrontController controller,
+        Common.TestAssemblyConfiguration configuration,
+        TestRun run,
+        List<(ITestCase Case, string Id)> selected
+    )
+    {
+        using var never = new CancellationTokenSource();
+        var methods = selected.ToLookup(entry => entry.Case.TestMethod?.UniqueID, entry => entry.Id);
+        var fixtures = new XunitFixtures(
+            run,
+            selected.Select(entry => (entry.Case.TestCollection.UniqueID, entry.Id, FixtureOf(entry.Case)))
+        );
         var cases = selected.ToDictionary(entry => entry.Case.UniqueID, entry => new RunningCase(entry.Id));
         var sink = new Sink(message =>
         {
             if (message is IErrorMetadata error and not ITestFailed)
                 run.Problem($"{ExceptionUtility.CombineMessages(error)}\n{ExceptionUtility.CombineStackTraces(error)}");
+            else if (message is ITestCollectionStarting starting)
+                fixtures.Starting(starting.TestCollectionUniqueID);
+            else if (message is ITestCollectionFinished finished)
+                fixtures.Finished(finished.TestCollectionUniqueID);
+            // A theory whose rows are not known yet is one case, and makes them before it starts.
+            else if (message is ITestMethodStarting method && methods[method.TestMethodUniqueID].ToList() is [var only])
+                run.Starting(only);
             else if (message is ITestCaseMessage { TestCaseUniqueID: var id } && cases.TryGetValue(id, out var running))
                 lock (running)
                     Report(message, running, run, configuration);
@@ -104,7 +132,21 @@ sealed class XunitV3Engine : IEngine
             $"{testCase.TestClassName}.{testCase.TestMethodName}",
             testCase.TestCaseDisplayName,
             testCase.TestClassName ?? "",
-            (testCase.TestMethod as IXunitTestMethod)?.Method
+            () => (testCase.TestMethod as IXunitTestMethod)?.Method,
+            () => testCase.Traits.Values.SelectMany(values => values),
+            FixtureOf(testCase),
+            ArgumentsOf(testCase)
+        );
+
+    static object?[] ArgumentsOf(ITestCase testCase) => (testCase as XunitTestCase)?.TestMethodArguments ?? [];
+
+    static string? FixtureOf(ITestCase testCase) =>
+        XunitFixtures.Of(
+            (testCase.TestClass as IXunitTestClass)?.Class,
+            testCase.TestCollection is IXunitTestCollection collection
+            && collection.CollectionFixtureTypes.Count + collection.ClassFixtureTypes.Count > 0
+                ? collection.TestCollectionClassName
+                : null
         );
 
     static void Report(
@@ -141,7 +183,7 @@ sealed class XunitV3Engine : IEngine
         {
             ITestPassed { Warnings: [_, ..] warnings } when configuration.FailTestsWithWarningsOrDefault =>
                 TestRun.Failed(name, $"FAIL_WARN : {string.Join('\n', warnings)}", null, output),
-            ITestPassed => TestRun.Passed(name),
+            ITestPassed => TestRun.Passed(name, output),
             ITestFailed failed => TestRun.Failed(
                 name,
                 ExceptionUtility.CombineMessages(failed),

@@ -6,7 +6,7 @@ using Microsoft.VisualStudio.TestPlatform.ObjectModel.Logging;
 namespace Fslive.TestHost;
 
 /// <summary>Passes the adapter's results on.</summary>
-sealed class Recorder(TestRun run, List<(TestCase Case, string Id)> selected) : IFrameworkHandle
+sealed class Listener(TestRun run, List<(TestCase Case, string Id)> selected, Action? endSetUp) : IFrameworkHandle
 {
     readonly Dictionary<TestCase, string> byReference = selected.ToDictionary(entry => entry.Case, entry => entry.Id);
 
@@ -17,7 +17,11 @@ sealed class Recorder(TestRun run, List<(TestCase Case, string Id)> selected) : 
 
     public void RecordStart(TestCase testCase) => run.Started(IdOf(testCase));
 
-    public void RecordResult(TestResult testResult) => run.Finished(IdOf(testResult.TestCase), ResultOf(testResult));
+    public void RecordResult(TestResult testResult)
+    {
+        endSetUp?.Invoke();
+        run.Finished(IdOf(testResult.TestCase), ResultOf(testResult));
+    }
 
     public void RecordEnd(TestCase testCase, TestOutcome outcome) { }
 
@@ -44,7 +48,7 @@ sealed class Recorder(TestRun run, List<(TestCase Case, string Id)> selected) : 
         var output = string.Concat(result.Messages.Select(message => message.Text));
         return result.Outcome switch
         {
-            TestOutcome.Passed => TestRun.Passed(name),
+            TestOutcome.Passed => TestRun.Passed(name, output),
             TestOutcome.Skipped or TestOutcome.None => TestRun.Skipped(name, result.ErrorMessage),
             _ => TestRun.Failed(name, result.ErrorMessage, result.ErrorStackTrace, output),
         };

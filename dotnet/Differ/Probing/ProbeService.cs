@@ -1,0 +1,105 @@
+using System.Collections.Concurrent;
+using Fslive.Channel;
+using Fslive.Differ.Messages;
+
+namespace Fslive.Differ;
+
+/// <summary>Answers the requests about probed images. They are known by path, until the daemon forgets them.</summary>
+sealed class ProbeService
+{
+    readonly ConcurrentDictionary<string, (CodeUnits Units, Lazy<ProbedImage> Probed)> images = [];
+    readonly ConcurrentDictionary<string, ProbedProgram> programs = [];
+    readonly ProbeNumbers numbers = new();
+
+    public void Serve(DaemonChannel channel)
+    {
+        channel.Handle(Protocol.Number, (request, _) => Done(() =>
+            {
+                foreach (var (id, probes) in request.Units.Zip(request.Probes))
+                    numbers.Of(new(Convert.ToUInt64(id, 16)), probes);
+            }));
+        channel.Handle(Protocol.Read, (request, _) => Read(request));
+        channel.Handle(Protocol.WriteProbed, (request, _) => Done(() => Probed(request.Image).WriteTo(request.Output)));
+        channel.Handle(Protocol.Host, (request, _) =>
+            Done(() => programs[request.Program] = new([.. request.Images.Select(Probed)]))
+        );
+        channel.Handle(Protocol.Prepare, (request, _) => With(request.Program, program => Done(program.Prepare)));
+        channel.Handle(Protocol.Advance, (request, _) =>
+            With(request.Program, program => Advance(program, request.Images))
+        );
+        channel.Handle(Protocol.LocateProbed, (request, _) =>
+            With(request.Program, program => new LocateProbedResult([.. request.Frames.Select(program.PositionOf)]))
+        );
+        channel.Handle(Protocol.Moves, (request, _) =>
+            new MovesResult([.. images[request.From].Units.MovesTo(images[request.To].Units)])
+        );
+        channel.Handle(Protocol.Points, (request, _) => new PointsResult([.. PointsOf(Probed(request.Image).Units)]));
+        channel.Handle(Protocol.Forget, (request, cancellation) => Done(() =>
+            {
+                Array.ForEach(request.Images, image => images.TryRemove(image, out _));
+                Array.ForEach(request.Programs, program => programs.TryRemove(program, out _));
+            }));
+    }
+
+    ReadResult Read(ReadParams request)
+    {
+        numbers.KeepBelow(request.ProbeCount);
+        var units = new CodeUnits(new Image(request.Image), request.WithLines, numbers);
+        var capacity = numbers.Capacity;
+        var probed = new Lazy<ProbedImage>(() => new(units, capacity));
+        images[request.Image] = (units, probed);
+        // It is nearly always wanted next, and the daemon has yet to choose the tests.
+        Task.Run(() => probed.Value);
+        return units.Summary;
+    }
+
+    AdvanceResult Advance(ProbedProgram program, string[] next)
+    {
+        try
+        {
+            return program.Advance([.. next.Select(Probed)]);
+        }
+        catch (Refusal refusal)
+        {
+            return new([], [], refusal.Message);
+        }
+    }
+
+    static IEnumerable<MethodPoints> PointsOf(CodeUnits units)
+    {
+        var (image, symbols) = (units.Image, units.Image.Symbols!);
+        return from unit in units.All
+            where unit.Points.Length > 0
+            select new MethodPoints(
+                image.TypeNameOf(unit.Method),
+                image.NameOf(unit.Method),
+                [
+                    .. unit.Points.Select(
+                        (point, index) =>
+                            new SourcePoint(
+                                unit.First + 1 + index,
+                                symbols.GetString(symbols.GetDocument(point.Source.Document).Name),
+                                point.Source.StartLine,
+                                point.Source.EndLine,
+                                point.IsBranch ? point.Offset : null
+                            )
+                    ),
+                ]
+            );
+    }
+
+    ProbedImage Probed(string path) => images[path].Probed.Value;
+
+    T With<T>(string id, Func<ProbedProgram, T> work)
+    {
+        var program = programs[id];
+        lock (program)
+            return work(program);
+    }
+
+    static Nothing Done(Action work)
+    {
+        work();
+        return new Nothing();
+    }
+}

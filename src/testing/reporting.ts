@@ -1,0 +1,67 @@
+import type { Rules } from "./policies.ts"
+import type { Explanation, TestReport } from "./report.ts"
+import { holdOn } from "./request.ts"
+import { type Standing, testsOf } from "./results.ts"
+import { occasionOf, outcomeOf } from "./selection/ledger.ts"
+import type { Answers } from "./workspace-tests.ts"
+
+export function reportOf({ generation, projects, trace, disagreements }: Answers): TestReport {
+  const tests = projects.flatMap(({ standings, findSource, subject }) =>
+    testsOf(standings, findSource, { keepsFailures: subject !== undefined }),
+  )
+  const problems = projects.flatMap(({ project, problems: own }) => own.map((message) => ({ project, message })))
+  const compiles = projects.every(({ subject }) => subject)
+  const isGreen = tests.every(({ outcome, heldBy }) => (outcome === "stale" ? heldBy : outcome !== "failed"))
+  const slowest = (isCounted: (phase: string) => boolean): number => {
+    const spent = (project: string): number =>
+      (trace?.phases ?? [])
+        .filter((phase) => phase.project === project && isCounted(phase.name))
+        .reduce((sum, { milliseconds }) => sum + milliseconds, 0)
+    return Math.round(Math.max(0, ...projects.map(({ project }) => spent(project))))
+  }
+  const ran = projects
+    .flatMap(({ standings }) => standings)
+    .flatMap(({ entry, outdated }) => (!outdated && entry?.generation === occasionOf(generation) ? entry.results : []))
+  return {
+    ok:
+      generation.ok && compiles && isGreen && tests.some(({ outcome }) => outcome !== "stale") && problems.length === 0,
+    generation: generation.number,
+    ...(generation.unsaved && { unsaved: [...generation.unsaved] }),
+    diagnostics: [...generation.diagnostics],
+    ran: ran.length,
+    tests,
+    problems,
+    ...(disagreements.length > 0 && { disagreements: [...disagreements] }),
+    runners: projects.flatMap(({ project, runner, subject }) =>
+      subject && runner.runner ? { project, ...runner } : [],
+    ),
+    phases: { link: slowest((phase) => phase === "link"), run: slowest((phase) => phase !== "link") },
+  }
+}
+
+export function explanationsOf({ generation, projects }: Answers, rules: Rules): Explanation[] {
+  return projects.flatMap(({ standings, subject }) =>
+    standings.map((standing) => {
+      const { test, entry, outdated } = standing
+      const { name, project, category } = test
+      const ran = !outdated && entry?.generation === occasionOf(generation)
+      const outcome = entry && (!outdated || (subject && outcomeOf(entry) === "failed")) ? outcomeOf(entry) : "stale"
+      const reasons = subject ? reasonsOf(standing, ran, rules) : ["The solution has compile errors."]
+      return { name, project, outcome, category, policy: rules.policyOf(category), ran, reasons }
+    }),
+  )
+}
+
+function reasonsOf({ test, entry, outdated, heldBy }: Standing, ran: boolean, rules: Rules): string[] {
+  const { category } = test
+  const policy = `The policy of ${category} tests is ${rules.policyOf(category)}`
+  if (outdated || !entry) return [outdated ?? "", heldBy ? `${policy}, which holds it back.` : "It did not get to run."]
+  const where = { patched: "a patched host", fresh: "a new process", stock: "the stock runner" }[entry.host]
+  const hold = holdOn(category, { trigger: "save" }, rules)
+  return [
+    ...(ran
+      ? [entry.reason, `It ran in ${where}.`]
+      : ["None of the code that it ran, and nothing else that it depends on, has changed since its last run."]),
+    ...(hold ? [`${hold === "off" ? "Live testing is off" : policy}, so a save does not run it.`] : []),
+  ]
+}
