@@ -31,7 +31,7 @@ type UsesParams = { Piece: Piece }
 type UsesResult = { Names: string[]; IsSettled: bool }
 type CompleteParams = { Name: string }
 type CompleteResult = { Names: string[] }
-type NextStatementParams = { Piece: Piece; Directory: string; FollowsSuccess: bool }
+type NextStatementParams = { Piece: Piece; Directory: string; CommandLine: string[]; FollowsSuccess: bool }
 type NextStatementResult = { Statement: Piece; Rest: Piece option }
 type JsonResult = { Json: string option }
 type TooltipParams = { Text: string; Line: int; Column: int }
@@ -48,7 +48,7 @@ type CompileFilesResult = { Diagnostics: Diagnostic[] }
 type ProgressParams = { Message: string }
 
 module Protocol =
-    let Version = "f8b7f177b60b1b33c5a081d8"
+    let Version = "a04b57d41f9486496f33acb6"
     let Start = Request<StartParams, Nothing>("start")
     let Declarations = Request<DeclarationsParams, DeclarationsResult>("declarations")
     let Split = Request<SplitParams, SplitResult>("split")

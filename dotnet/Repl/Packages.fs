@@ -18,6 +18,11 @@ type Wanted =
 
 let private exactVersion = Regex(@"^\[?(\d[\w.+-]*)\]?$")
 
+let isSource (directive: Directive) : bool =
+    match directive with
+    | ForManager("nuget", _) -> directive.Name = "i"
+    | _ -> false
+
 let wantedBy (directive: Directive) : Wanted option =
     match directive with
     | ForManager("nuget", line) when directive.Name = "r" ->

@@ -49,8 +49,8 @@ type References
 
     let searched = ResizeArray(Options.libraryFolders arguments)
     let libraries = Dictionary<string, Conflicts.Library option>()
-    let mutable sources: Directive list = []
-    let mutable accepted: Packages.Wanted list = []
+    let mutable accepted: Directive list = []
+    let mutable prepared: Directive list = []
 
     let beside (directive: Directive) =
         Path.Combine(Path.GetDirectoryName directive.File, directive.Value)
@@ -93,8 +93,12 @@ type References
                             ]
                     with
                     | Some script when seen.Add script ->
-                        let rewritten, inner = walk seen script (File.ReadAllText script)
-                        overlay.Value.Texts[script] <- rewritten
+                        let written = File.ReadAllText script
+                        let rewritten, inner = walk seen script written
+
+                        if rewritten <> written then
+                            overlay.Value.Texts[script] <- rewritten
+
                         yield! inner
                     | _ -> ()
         ]
@@ -144,42 +148,33 @@ type References
 
     let checkPackages (loaded: Conflicts.Library list) (directory: string) (directives: Directive list) =
         let wanted = List.choose Packages.wantedBy directives
+        let earlier = List.choose Packages.wantedBy accepted
+        let sources = accepted @ directives |> List.filter Packages.isSource
 
-        let named =
-            directives
-            |> List.filter (function
-                | ForManager("nuget", _) as line -> line.Name = "i"
-                | _ -> false)
+        let fresh =
+            wanted
+            |> List.filter (fun one -> accepted |> List.forall (fun old -> old.Value <> one.Directive.Value))
 
-        let isNew (one: Packages.Wanted) =
-            accepted
-            |> List.forall (fun earlier -> earlier.Directive.Value <> one.Directive.Value)
+        match Conflicts.amongWanted earlier wanted with
+        | [] when not fresh.IsEmpty ->
+            let names = fresh |> List.map _.Id |> List.distinct |> String.concat ", "
+            progress $"Resolving {names} from NuGet"
 
-        let errors =
-            match Conflicts.amongWanted accepted wanted, List.filter isNew wanted with
-            | [], (first :: _ as fresh) ->
-                progress $"""Resolving {fresh |> List.map _.Id |> List.distinct |> String.concat ", "} from NuGet"""
-
-                if outlivesErrors || not loaded.IsEmpty then
-                    match
-                        Packages.resolve
-                            directory
-                            (sources @ named @ List.map (fun (one: Packages.Wanted) -> one.Directive) fresh)
-                    with
-                    | Ok assemblies -> Conflicts.ofPackages loaded fresh assemblies
-                    | Error complaints -> complaints |> List.map (errorAt first.Directive "FS0999")
-                else
-                    []
-            | conflicts, _ -> conflicts
-
-        if errors.IsEmpty then
-            sources <- sources @ named
-            accepted <- accepted @ List.filter isNew wanted
-
-        errors
+            if outlivesErrors || not loaded.IsEmpty then
+                match Packages.resolve directory (sources @ (fresh |> List.map _.Directive)) with
+                | Error complaints -> complaints |> List.map (errorAt fresh.Head.Directive "FS0999")
+                | Ok assemblies ->
+                    // F# Interactive keeps these even if the code after them fails.
+                    accepted <- List.distinctBy _.Value (accepted @ sources)
+                    Conflicts.ofPackages loaded fresh assemblies
+            else
+                []
+        | conflicts -> conflicts
 
     /// Gives the text to evaluate in place of `text`, or the errors for which it must not be.
     member _.Prepare(text: string, file: string) : Result<string, Diagnostic[]> =
+        prepared <- []
+
         if not (mayBeIn text) then
             Ok text
         else
@@ -187,6 +182,7 @@ type References
                 overlay.Value.Texts.Clear()
 
             let rewritten, directives = walk (HashSet()) file text
+            prepared <- directives
 
             let loaded =
                 if directives |> List.exists (fun one -> one.Name = "r") then
@@ -203,3 +199,8 @@ type References
                 Ok rewritten
             else
                 Error(Array.ofList errors)
+
+    /// The text that was prepared last has been evaluated without an error.
+    member _.Accept() : unit =
+        if not prepared.IsEmpty then
+            accepted <- List.distinctBy _.Value (accepted @ prepared)

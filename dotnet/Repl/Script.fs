@@ -75,6 +75,7 @@ fprintfn IO.TextWriter.Null "%d %s %A" (List.sum sizes) (String.Join(",", sizes)
         | Ok prepared ->
             try
                 fsi.EvalInteraction(prepared, file)
+                references.Accept()
                 true
             with _ ->
                 false

@@ -90,7 +90,13 @@ type Session(start: StartParams, progress: string -> unit) =
 
     let run (piece: Piece) (file: string) (token: CancellationToken) =
         match references.Prepare(Pieces.padded piece, file) with
-        | Ok text -> interact text file token
+        | Ok text ->
+            let succeeded, _, _ as outcome = interact text file token
+
+            if succeeded then
+                references.Accept()
+
+            outcome
         | Error refusals -> false, refusals, None
 
     member _.Defines: string list = defines
@@ -151,6 +157,7 @@ type Session(start: StartParams, progress: string -> unit) =
 
     member _.NextStatement(request: NextStatementParams) : NextStatementResult =
         follow request.Directory
+        printer.ReportUserCommandLineArgs request.CommandLine
         statements.Next(fsi, request.Piece, request.FollowsSuccess)
 
     /// The JSON form of the last piece's `it`. A function is compiled to a method, and so is no value.

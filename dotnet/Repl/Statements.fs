@@ -118,11 +118,7 @@ type Statements(defines: string list) =
         let leading (belongs: SynModuleDecl -> bool) =
             declarations |> Seq.takeWhile belongs |> Seq.length
 
-        let hasHeader =
-            syntax.Modules
-            |> List.exists (fun (SynModuleOrNamespace(kind = kind)) -> not kind.IsAnonModule)
-
-        if declarations.Length < 2 || hasHeader then
+        if declarations.Length < 2 then
             divided declarations.Length
         elif isDirective declarations[0] then
             whole <- None

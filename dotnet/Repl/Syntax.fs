@@ -24,16 +24,12 @@ type Syntax(checker: FSharpChecker, defines: string list, text: string) =
     let lineStarts =
         text.Split '\n' |> Array.scan (fun start line -> start + line.Length + 1) 0
 
-    member _.HasErrors: bool = parsed.ParseHadErrors
-
-    member _.Modules: SynModuleOrNamespace list =
+    member _.Declarations: SynModuleDecl list =
         match parsed.ParseTree with
-        | ParsedInput.ImplFile input -> input.Contents
+        | ParsedInput.ImplFile input ->
+            input.Contents
+            |> List.collect (fun (SynModuleOrNamespace(decls = inner)) -> inner)
         | ParsedInput.SigFile _ -> []
-
-    member this.Declarations: SynModuleDecl list =
-        this.Modules
-        |> List.collect (fun (SynModuleOrNamespace(decls = inner)) -> inner)
 
     member _.OffsetOf(position: pos) : int =
         min text.Length (lineStarts[position.Line - 1] + position.Column)

@@ -36,6 +36,7 @@ export function addScriptCommands(program: Command): void {
   withSessionPlace(program.command("load"))
     .description("evaluate a script in the session, which keeps the statements that succeed")
     .argument("<script>", "the .fsx file")
+    .argument("[args...]", "what fsi.CommandLineArgs holds from now on, after --")
     .action(load)
   withConfiguration(withJson(program.command("compile")))
     .description("write the library or program that a .fs.ini configuration names")
@@ -63,8 +64,8 @@ async function exec(script: string, args: string[], options: ExecOptions): Promi
   else result.diagnostics.map(formatDiagnostic).forEach(printProgress)
 }
 
-async function load(script: string, options: SessionOptions): Promise<void> {
-  const input = { ...sessionPlaceOf(options), script, transcript: !options.json }
+async function load(script: string, args: string[], options: SessionOptions): Promise<void> {
+  const input = { ...sessionPlaceOf(options), script, args, transcript: !options.json }
   conclude(await call("load", input, options.json ? {} : { onUpdate: printingUpdates() }), options)
 }
 

@@ -7,7 +7,7 @@ import { decodeText } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
 import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
 import { exec as runScript } from "../scripts/exec.ts"
-import { compileFiles, isScript } from "../scripts/loose-files.ts"
+import { compileFiles, isSourceFile } from "../scripts/loose-files.ts"
 import { lender } from "../scripts/streams.ts"
 import { evaluation } from "../sessions/evaluation.ts"
 import { BoundedText, type Stream } from "../sessions/output.ts"
@@ -19,13 +19,16 @@ import { following, sessionOf, sessionPlace, specOf, withNews } from "./session-
 import { longestCode, streamingTo, transcript } from "./sessions.ts"
 
 const keptOutput = 2_000_000
+const args = z.array(z.string()).default([])
+/** Only #load takes a file that starts so. */
+const fileHeader = /^(\s*(\/\/|#|\[<)[^\n]*\n)*\s*(namespace\s|module\s[^=\n]*\n)/
 
 const exec = defineOperation({
   name: "exec",
   summary: "Run a script in a clean process, with the output and exit code that dotnet fsi gives.",
   input: sessionPlace.omit({ session: true }).extend({
     script: z.string(),
-    args: z.array(z.string()).default([]),
+    args,
     code: z.string().optional().describe("An expression to evaluate and print after the script."),
     stdin: z.string().default(""),
     lender: lender.optional().describe("For the command line, which lends the script its own streams."),
@@ -69,15 +72,15 @@ const exec = defineOperation({
 const load = defineOperation({
   name: "load",
   summary: "Evaluate a script in the session, one statement at a time. Those that succeed are kept.",
-  input: sessionPlace.extend({ script: z.string(), transcript }),
+  input: sessionPlace.extend({ script: z.string(), args, transcript }),
   output: evaluation,
   run: async (input, call) => {
     const file = existingScript(input.directory, input.script)
-    // A source file has a module or a namespace at its top, which only #load takes.
-    const isWhole = !isScript(file) || (statOf(file)?.size ?? 0) > longestCode
-    const source = isWhole
-      ? { code: directive("load", [file]) }
-      : { code: decodeText(await readFile(file), file), file, byStatement: true }
+    const code = (statOf(file)?.size ?? 0) > longestCode ? undefined : decodeText(await readFile(file), file)
+    const source =
+      code === undefined || isSourceFile(file) || fileHeader.test(code)
+        ? { code: directive("load", [file]) }
+        : { code, file, commandLine: [input.script, ...input.args] }
     const submission = { ...input, ...source, ...streamingTo(call, input.transcript) }
     return following(await sessionOf(input, call, file), input, call, async (session) =>
       withNews(call, await session.evaluate(submission, call.signal)),

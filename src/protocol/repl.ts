@@ -113,7 +113,7 @@ export const replProtocol = defineProtocol({
     complete: { params: z.object({ name: z.string() }), result: z.object({ names: z.array(z.string()) }) },
     /** The first statement of a script's piece that can be evaluated by itself. The caller is in `directory`. */
     nextStatement: {
-      params: z.object({ piece, directory: z.string(), followsSuccess: z.boolean() }),
+      params: z.object({ piece, directory: z.string(), commandLine: z.array(z.string()), followsSuccess: z.boolean() }),
       result: z.object({ statement: piece, rest: piece.nullable() }),
     },
     /** The JSON form of `it`, if it has one. */

@@ -9,6 +9,7 @@ import { createRunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { valuesOf } from "./configuration.ts"
 import { changesBetween } from "./environment.ts"
+import { isSourceFile } from "./loose-files.ts"
 import { connectStreams, type Ends, isMerged } from "./streams.ts"
 import type { Recipe, ScriptWorker } from "./worker.ts"
 import type { Asker } from "./workers.ts"
@@ -52,11 +53,15 @@ export async function exec(run: Run): Promise<Ran> {
 }
 
 async function runIn(worker: ScriptWorker, run: Run): Promise<number> {
+  const { spec, script } = run
+  const [load, scripts] = isSourceFile(script)
+    ? [[...new Set([...spec.load, script])], spec.use]
+    : [spec.load, [...spec.use, script]]
   const plumbing = await connectStreams(worker, run)
   try {
     const request = worker.channel.request("runScript", {
-      prelude: preludeOf(run.spec),
-      scripts: [...run.spec.use, run.script],
+      prelude: preludeOf(spec.arguments, load),
+      scripts,
       code: run.code ?? null,
       commandLine: [...run.commandLine],
       directory: run.directory,
@@ -76,7 +81,7 @@ async function runIn(worker: ScriptWorker, run: Run): Promise<number> {
   }
 }
 
-function preludeOf({ arguments: args, load }: SessionSpec): string {
+function preludeOf(args: readonly string[], load: readonly string[]): string {
   const folders = valuesOf("--lib", args).flatMap((list) => list.split(","))
   return [
     ...folders.map((folder) => directive("I", [folder])),

@@ -14,6 +14,10 @@ export function isScript(file: string): boolean {
   return /\.(fsx|fsscript)$/i.test(file)
 }
 
+export function isSourceFile(file: string): boolean {
+  return /\.fs$/i.test(file)
+}
+
 /** With no files, the configuration's sources. Errors in what a file depends on are among its own. */
 export async function checkFiles(
   files: readonly string[],

@@ -32,7 +32,14 @@ export async function startWorker(recipe: Recipe, scratchDirectory: string, prog
   const hostDirectory = await ensureHost({ host: "Repl", sdk }, progress)
   await mkdir(scratchDirectory, { recursive: true })
   const directory = await mkdtemp(join(scratchDirectory, "worker-"))
-  const { args, references } = await prepareLaunch({ ...recipe, hostDirectory, directory, images: [], environment: {} })
+  const { args, references } = await prepareLaunch({
+    ...recipe,
+    hostDirectory,
+    directory,
+    images: [],
+    environment: {},
+    optimisesByProfile: true,
+  })
   const door = await openDoor(replProtocol)
   const env = { ...inPlaceOfOurs(variables), FSLIVE_CHANNEL: door.address }
   const launch = { command: sdk.dotnet, args: [...args, "--script"], cwd: directory, env }

@@ -22,6 +22,8 @@ export type WorkerPlan = {
   /** More arguments for F# Interactive. */
   readonly arguments: readonly string[]
   readonly environment: Readonly<Record<string, string>>
+  /** The runtime's default, which suits code that runs for long. */
+  readonly optimisesByProfile?: boolean
 }
 
 type RuntimeConfig = { runtimeOptions?: { configProperties?: Record<string, unknown> } }
@@ -46,7 +48,11 @@ export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[];
     tfm: sdk.framework,
     frameworks: frameworksFor(sdk, tops),
     additionalProbingPaths: probingPaths,
-    configProperties: { ...(await settingsOf(tops[0])), "System.GC.Server": false, "System.Runtime.TieredPGO": false },
+    configProperties: {
+      ...(await settingsOf(tops[0])),
+      "System.GC.Server": false,
+      "System.Runtime.TieredPGO": plan.optimisesByProfile ?? false,
+    },
   }
   const [depsFile, configFile] = [join(directory, "session.deps.json"), join(directory, "session.runtimeconfig.json")]
   await writeFile(depsFile, JSON.stringify(deps))

@@ -14,10 +14,11 @@ export async function* piecesOf(
   const isPlain = /\S/.test(whole.code) && !/;;|#|\/\/|\(\*/.test(whole.code)
   const undivided = { pieces: [whole], terminated: false }
   const { pieces } = isPlain ? undivided : await unlessEnded(worker.split(whole.code), undivided)
-  if (!submission.byStatement) return yield* pieces
+  const { directory, commandLine } = submission
+  if (!commandLine) return yield* pieces
   for (const piece of pieces)
     for (let rest: Piece | null = piece; rest;) {
-      const asked: Promise<Divided> = worker.nextStatement(rest, submission.directory, lastSucceeded())
+      const asked: Promise<Divided> = worker.nextStatement(rest, { directory, commandLine }, lastSucceeded())
       const divided: Divided = await unlessEnded(asked, { statement: rest, rest: null })
       yield divided.statement
       rest = divided.rest

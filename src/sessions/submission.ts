@@ -21,8 +21,8 @@ export type Submission = Listeners & {
   readonly directory: string
   /** The file that the code was read from. */
   readonly file?: string | undefined
-  /** Each statement is a piece of its own, and so is kept if it succeeds. */
-  readonly byStatement?: boolean
+  /** Makes it a script, with this name and these arguments. Each of its statements is a piece of its own. */
+  readonly commandLine?: string[]
   /** Gets the JSON form of the last piece's value, if that is an expression. */
   readonly onJson?: (json: string | null) => void
   /** Who sent it. */
@@ -105,13 +105,13 @@ async function evaluatePiece(
 }
 
 /** Other code for an expression that the compiler refuses only because of the `it` that it would bind. */
-function rewordingOf({ code }: Piece, end: PieceEnd, { byStatement }: Submission): string | undefined {
+function rewordingOf({ code }: Piece, end: PieceEnd, { commandLine }: Submission): string | undefined {
   const hasError = (number: string, words: RegExp): boolean =>
     end.state === "failed" && end.diagnostics.some((found) => found.code === number && words.test(found.message))
   // `it` is public, which an internal type is not. A prefix would upset a longer expression's layout.
   if (hasError("FS0410", /'val it:/) && !/[\n#]/.test(code.trim())) return code.replace(/\S/, "let internal it = $&")
   // In its script, a statement such as `failwith "..."` is known to be of type unit.
-  if (byStatement && hasError("FS0030", /'it'/)) return `${code}\n${/^ *(?=\S)/m.exec(code)?.[0] ?? ""}()`
+  if (commandLine && hasError("FS0030", /'it'/)) return `${code}\n${/^ *(?=\S)/m.exec(code)?.[0] ?? ""}()`
   return undefined
 }
 

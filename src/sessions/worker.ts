@@ -103,8 +103,12 @@ export class Worker {
     return this.#child.request("split", { code })
   }
 
-  nextStatement(piece: Piece, directory: string, followsSuccess: boolean): Promise<Divided> {
-    return this.#child.request("nextStatement", { piece, directory, followsSuccess })
+  nextStatement(
+    piece: Piece,
+    caller: { directory: string; commandLine: string[] },
+    followsSuccess: boolean,
+  ): Promise<Divided> {
+    return this.#child.request("nextStatement", { piece, ...caller, followsSuccess })
   }
 
   async json(): Promise<string | null> {

@@ -75,6 +75,7 @@ describe("packages", () => {
       stderr: expect.stringMatching(/Resolving Newtonsoft.Json[^]*FS0999: .*no.such.feed/),
     })
     expect((await evaluate('#r "nuget: Newtonsoft.Json, not-a-version"')).stderr).toContain("FS0999")
+    expect((await evaluate('#i "nuget: /no/such/feed"')).code).toBe(1)
     // The package is resolved before the compiler finds the error.
     const reference = '#r "nuget: Newtonsoft.Json, 13.0.3"'
     expect(await evaluate(`${reference}\nlet wrong: int = ""`)).toMatchObject({ code: 1 })
@@ -135,7 +136,7 @@ printfn "%s %O" (Lib.name ()) (database.CreateCommand(CommandText = $"select {ag
 describe("loading a script into a session", () => {
   const load = async (script: string) => (
     writeFiles(cwd, { "some where/load.fsx": script }),
-    cli.json(["load", "some where/load.fsx"])
+    cli.json(["load", "some where/load.fsx", "--", "-x"])
   )
 
   test("keeps the statements that succeeded, and runs each once", async () => {
@@ -146,7 +147,7 @@ let wrong: int = ""
 let fail () : int = failwith "boom"
 let thrown = fail ()
 failwith "bare"
-let place = __SOURCE_DIRECTORY__ + " " + System.Environment.CurrentDirectory
+let place = __SOURCE_DIRECTORY__ + " " + System.Environment.CurrentDirectory + fsi.CommandLineArgs[1]
 #quit
 let never = 1`)
     const failures = value.results.filter((result: any) => !result.ok)
@@ -158,9 +159,14 @@ let never = 1`)
     expect(code).toBe(1)
     const after = await evaluate('printfn "%d %s" runs.Value place;;never')
     expect(after).toMatchObject({
-      stdout: expect.stringContaining(`1 ${join(cwd, "some where")} ${cwd}\n`),
+      stdout: expect.stringContaining(`1 ${join(cwd, "some where")} ${cwd}-x\n`),
       stderr: expect.stringContaining("FS0039"),
     })
+  })
+
+  test("takes a file with a module at its top", async () => {
+    await load("// Shapes\nmodule Shapes\nlet sides = 3\n")
+    expect((await evaluate("Shapes.sides")).stdout).toBe("val it: int = 3\n")
   })
 
   test("means what the whole script means", async () => {
