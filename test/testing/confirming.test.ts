@@ -45,7 +45,11 @@ ${more}
 const root = temporarySolution({
   "Lib/Lib.fsproj": projectFile({ sources: ["Lib.fs"] }),
   "Lib/Lib.fs": library(),
-  "Tests/Tests.fsproj": projectFile({ sources: ["Tests.fs"], references: ["../Lib/Lib.fsproj"], packages: xunitPackages }),
+  "Tests/Tests.fsproj": projectFile({
+    sources: ["Tests.fs"],
+    references: ["../Lib/Lib.fsproj"],
+    packages: xunitPackages,
+  }),
   "Tests/Tests.fs": source(),
   "Tests/beside.txt": "beside",
 })

@@ -99,8 +99,11 @@ test.each(cases)("%s", async (_, edit, failures, selected = failures) => {
 
 test("a patched host gives a failure the lines of today, and a comment then moves them without a run", async () => {
   const lower: Edit = ["let add a", "// one\n// two\nlet add a"]
-  save(["n > 100", "n > 99"])
-  expect([ran(await run()), await hosts()]).toEqual([["checks"], ["patched"]])
+  // It must have passed twice in one process for a failure there to count.
+  for (const limit of [99, 98]) {
+    save(["n > 100", `n > ${limit}`])
+    expect([ran(await run()), await hosts()]).toEqual([["checks"], ["patched"]])
+  }
   const failure = async () => {
     const report = await run()
     const { file, line, stackTrace } = report.tests.find(({ outcome }) => outcome === "failed")!
@@ -120,6 +123,8 @@ test("a failure runs again after any edit to code, and first", async () => {
   save(["n > 100", "n > 9"], ["int = a + b", "int = b + a"], ["() = 21", "() = 20 + 1 * id 1"])
   const report = await run()
   expect([ran(report), failed(report)]).toEqual([["adds", "checks", "thread"], ["checks"]])
+  save(["n > 100", "n > 9"], ["() = 7", "() = 6 + id 1"])
+  expect(ran(await run())).toEqual(all)
   expect((await call<{ trace: Trace }>("testTrace")).trace.tests[0]?.name).toBe("T.checks")
 })
 

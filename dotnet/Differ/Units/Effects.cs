@@ -93,9 +93,9 @@ sealed partial class Effects(Image image)
                 | System\.Reflection\.(Metadata|PortableExecutable)\. | .*::GetMethodBody$
                 | (Mono\.Cecil|NetArchTest|ArchUnitNET|dnlib|FSharp\.Compiler|Microsoft\.CodeAnalysis|BenchmarkDotNet)\.
                 | (CliWrap|SimpleExec|Fli|Fake\.Core|Medallion\.Shell|Aspire\.Hosting)\. )
-            | (?<reflects> System\.Reflection\. | System\.AppDomain::GetAssemblies | Microsoft\.FSharp\.Reflection\.
-                | System\.Type::(GetType$|GetMe|GetProp|GetField|GetNested|FindMembers|InvokeMember|get_Assembly|get_DeclaringType) )
-            | (?<readsFiles> System\.IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo|StreamReader):: )
+            | (?<reflects> System\.Reflection\.(Assembly|Module):: | System\.AppDomain::GetAssemblies | .*::get_DeclaringType$
+            | System\.Type::(GetType$|GetMe|GetNested|FindMembers|InvokeMember|get_Assembly|get_Module) )
+        | (?<readsFiles> System\.IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo|StreamReader):: )
             | (?<environment> System\.Environment::(GetEnvironmentVariable|ExpandEnvironmentVariables) | .*::AddEnvironmentVariables$ )
             | (?<process> System\.Environment::(SetEnvironmentVariable|set_) | System\.IO\.Directory::SetCurrentDirectory
                 | System\.AppContext::Set | System\.AppDomain::(SetData|add_) | System\.Console::Set
