@@ -3,8 +3,10 @@ import { thisBuild } from "../base/build.ts"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { commandFirst } from "./arguments.ts"
 import { addCheckCommand } from "./check.ts"
+import { addCoverageCommand } from "./coverage.ts"
 import { addDaemonCommands } from "./daemon.ts"
 import { addDaemonFlags } from "./daemon-flags.ts"
+import { addPolicyCommands } from "./policies.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
 import { addRunCommand } from "./run.ts"
 import { addScriptCommands } from "./scripts.ts"
@@ -23,6 +25,8 @@ function createProgram(): Command {
   addDaemonFlags(program)
   addCheckCommand(program)
   addTestCommands(program)
+  addCoverageCommand(program)
+  addPolicyCommands(program)
   addRunCommand(program)
   addSessionCommands(program)
   addScriptCommands(program)

@@ -50,7 +50,6 @@ export function placeOf({ sln, proj, dir, framework, watch }: PlaceOptions): Pla
 
 /** Adds the options by which a command finds its session. */
 export function withSessionPlace(command: Command): Command {
-  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value]
   return withConfiguration(withPlace(command))
     .addOption(new Option("--session <id>", "a session's number or name").env("FSLIVE_SESSION"))
     .option("--bare", "a session with no project")
@@ -95,6 +94,11 @@ export function describesSession({ bare, reference, lib, load, use, ...others }:
 export function parseCount(text: string, setting: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text)
   throw new FsliveError("usage", `${setting} is "${text}". Give a whole number.`)
+}
+
+/** Parses an option that may be given more than once. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
 }
 
 export function currentDirectory(): string {

@@ -58,3 +58,12 @@ export function summarizeDiagnostics(diagnostics: readonly Diagnostic[]): string
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`
 }
+
+/** Lines up the cells. Figures are padded on the left. */
+export function table(rows: readonly (readonly string[])[], isFigure = (_column: number): boolean => false): string {
+  const widths: number[] = []
+  for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)))
+  const padded = (cell: string, column: number): string =>
+    isFigure(column) ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0)
+  return rows.map((row) => row.map(padded).join("   ").trimEnd()).join("\n")
+}

@@ -1,65 +1,78 @@
-import type { Command } from "commander"
+import { type Command, Option } from "commander"
 import { FsliveError } from "../base/errors.ts"
 import { call } from "./client.ts"
-import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
-import { printDiagnostics, printJson, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
-import { printFailures, runnerNotes, verdictLine } from "./print-tests.ts"
+import { junitOf } from "./junit.ts"
+import { placeOf } from "./options.ts"
+import { printJson } from "./print.ts"
+import { printDeclared, printExplanations, printTrace } from "./print-test-details.ts"
+import { printReport } from "./print-tests.ts"
+import { reportPath, writeReport } from "./report-file.ts"
+import { selectionOf, type SelectionOptions, withSelection } from "./test-options.ts"
 import { WatchView } from "./watch-view.ts"
 
-type SelectionOptions = PlaceOptions & { readonly filter?: string; readonly timeout?: number }
+type TestOptions = SelectionOptions & {
+  readonly all?: boolean
+  readonly junit?: string
+  readonly trace?: boolean
+  readonly explain?: string
+  readonly list?: boolean
+}
 
 export function addTestCommands(program: Command): void {
+  const running = ["all", "junit", "trace", "shard", "timeout"]
   withSelection(program.command("test"))
     .description("print the verdict of dotnet test")
-    .option("--all", "run the tests even if their results are current")
-    .action(test)
+    .option("--all", "run every test, whatever its policy and however current its result")
+    .option("--junit <file>", "write a JUnit XML report", reportPath("--junit"))
+    .option("--trace", "print the time of each phase and of the slowest tests")
+    .addOption(
+      new Option("--explain <name>", "say why the tests with this text in their names ran or did not").conflicts([
+        ...running,
+        ...["list", "filter", "pattern", "category", "project", "file"],
+      ]),
+    )
+    .addOption(new Option("--list", "list the tests that the sources declare, and run none").conflicts(running))
+    .action((options: TestOptions) =>
+      options.explain !== undefined ? explain(options.explain, options) : options.list ? list(options) : test(options),
+    )
   withSelection(program.command("watch")).description("print errors and test verdicts on each save").action(watch)
 }
 
-function withSelection(command: Command): Command {
-  return withPlace(command)
-    .option("--filter <text>", "only the tests with this text in their names")
-    .option("--timeout <seconds>", "fail a test that takes longer (default: 60)", parseSeconds)
-}
-
-function parseSeconds(text: string): number {
-  const seconds = Number(text)
-  if (seconds > 0 && seconds <= 86_400) return seconds
-  throw new FsliveError("usage", `--timeout is "${text}". Give a number of seconds above 0 and up to 86400.`)
-}
-
-async function test(options: SelectionOptions & { readonly all?: boolean }): Promise<void> {
-  const { filter, timeout, all } = options
-  const report = await call("test", { ...placeOf(options), filter, timeout, all })
+async function test(options: TestOptions): Promise<void> {
+  const report = await call("test", { ...selectionOf(options), all: options.all })
+  const { trace } = options.trace ? await call("testTrace", placeOf(options)) : {}
+  if (options.junit) writeReport(options.junit, junitOf(report))
   process.exitCode = report.ok ? 0 : 1
-  if (options.json) return printJson(report)
-  const { diagnostics, tests, problems, runners } = report
-  const counts = { passed: 0, failed: 0, skipped: 0, stale: 0 }
-  for (const { outcome } of tests) counts[outcome]++
-  runnerNotes(runners).forEach(printProgress)
-  printDiagnostics(diagnostics)
-  printFailures({ failures: tests.filter(({ outcome }) => outcome === "failed"), problems })
-  if (diagnostics.some(({ severity }) => severity === "error")) printLine(summarizeDiagnostics(diagnostics), "red")
-  printLine(verdictLine({ ...report, counts }), report.ok ? "green" : "red")
+  if (options.json) return printJson({ ...report, trace })
+  if (trace !== undefined) printTrace(trace)
+  printReport(report)
+}
+
+async function explain(name: string, options: TestOptions): Promise<void> {
+  if (name === "") throw new FsliveError("usage", "--explain is empty. Give a test's name, or a part of it.")
+  const answer = await call("explainTest", { ...placeOf(options), name })
+  if (options.json) printJson(answer)
+  else printExplanations(answer.tests)
+}
+
+async function list(options: TestOptions): Promise<void> {
+  const answer = await call("discover", selectionOf(options))
+  if (options.json) printJson(answer)
+  else printDeclared(answer.tests)
 }
 
 async function watch(options: SelectionOptions): Promise<void> {
-  const { filter, timeout, json } = options
   const view = new WatchView()
   const interrupted = new AbortController()
   process.on("SIGINT", () => interrupted.abort())
   try {
-    await call(
-      "watch",
-      { ...placeOf(options), filter, timeout },
-      {
-        signal: interrupted.signal,
-        onUpdate: (update) => {
-          if (update.type === "progress") view.progress(update.message)
-          else if (update.type === "event") (json ? printJson : view.show.bind(view))(update.event)
-        },
+    await call("watch", selectionOf(options), {
+      signal: interrupted.signal,
+      onUpdate: (update) => {
+        if (update.type === "progress") view.progress(update.message)
+        else if (update.type === "event") (options.json ? printJson : view.show.bind(view))(update.event)
       },
-    )
+    })
   } catch (error) {
     if (!interrupted.signal.aborted) throw error
   } finally {

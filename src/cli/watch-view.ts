@@ -1,7 +1,7 @@
 import { basename } from "node:path"
 import type { DaemonEvent, GenerationEvent } from "../operations/events.ts"
 import { paint, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
-import { printFailures, runnerNotes, type Verdict, verdictLine } from "./print-tests.ts"
+import { type Failure, printFailure, printVerdict, runnerNotes, type Verdict } from "./print-tests.ts"
 
 const mostFailuresInTerminal = 5
 const mostNamedFiles = 3
@@ -10,12 +10,18 @@ const mostNamedFiles = 3
 export class WatchView {
   readonly #isTerminal = process.stdout.isTTY && process.env.TERM !== "dumb"
   readonly #notes = new Set<string>()
+  /** The failures that are printed under the newest save. */
+  readonly #printed = new Set<string>()
+  #generation = -1
   #hasStatus = false
   #hasStarted = false
 
   show(event: DaemonEvent): void {
     if (event.type === "generation") this.#showGeneration(event)
-    else if (event.type === "tests") this.#showVerdict(event)
+    if (event.type !== "tests" && event.type !== "testResults") return
+    if (event.unsaved || event.generation !== this.#generation) return
+    if (event.type === "testResults") this.#showFailures(event.tests.filter(({ outcome }) => outcome === "failed"))
+    else if (!event.confirmed || event.disagreements?.length) this.#showVerdict(event)
   }
 
   progress(message: string): void {
@@ -34,6 +40,8 @@ export class WatchView {
     if (!this.#hasStarted) printLine(`Watching ${workspace}. Press Ctrl+C to stop.`)
     const changes = this.#hasStarted ? namesOf(changedFiles) : ""
     this.#hasStarted = true
+    this.#generation = generation
+    this.#printed.clear()
     printLine(`\n[${time}] #${generation} ${changes}`.trimEnd(), "dim")
     printDiagnostics(diagnostics)
     printLine(summarizeDiagnostics(diagnostics), ok ? "green" : "red")
@@ -43,9 +51,20 @@ export class WatchView {
     this.clearStatus()
     for (const note of runnerNotes(verdict.runners)) if (!this.#notes.has(note)) printLine(note, "dim")
     for (const note of runnerNotes(verdict.runners)) this.#notes.add(note)
-    printFailures(verdict, this.#isTerminal ? mostFailuresInTerminal : Infinity)
-    const isFailure = verdict.counts.failed > 0 || verdict.problems.length > 0
-    printLine(verdictLine(verdict), verdict.ok ? "green" : isFailure ? "red" : "yellow")
+    this.#showFailures(verdict.failures)
+    const unseen = verdict.failures.filter((failure) => !this.#printed.has(keyOf(failure))).length
+    if (unseen > 0) printLine(`... and ${unseen} more. Run fslive test to see them all.`, "red")
+    printVerdict(verdict)
+  }
+
+  #showFailures(failures: readonly Failure[]): void {
+    for (const failure of failures) {
+      if (this.#isTerminal && this.#printed.size >= mostFailuresInTerminal) return
+      if (this.#printed.has(keyOf(failure))) continue
+      this.#printed.add(keyOf(failure))
+      this.clearStatus()
+      printFailure(failure)
+    }
   }
 
   #setStatus(message: string): void {
@@ -60,4 +79,9 @@ export class WatchView {
 function namesOf(files: readonly string[]): string {
   const names = files.slice(0, mostNamedFiles).map((file) => basename(file))
   return names.join(", ") + (files.length > mostNamedFiles ? ` and ${files.length - mostNamedFiles} more` : "")
+}
+
+/** Two tests may share a name. */
+function keyOf({ project, name, message }: Failure): string {
+  return JSON.stringify([project, name, message])
 }

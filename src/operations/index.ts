@@ -1,11 +1,13 @@
 import type { z } from "zod"
 import { appOperations } from "./apps.ts"
 import { check } from "./check.ts"
+import { coverage } from "./coverage.ts"
 import { daemonOperations } from "./daemon.ts"
 import { discover } from "./discovery.ts"
 import { scriptOperations } from "./scripts.ts"
 import { sessionHistory } from "./session-history.ts"
 import { sessionManagement } from "./session-management.ts"
+import { policyOperations } from "./policies.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
 
@@ -13,6 +15,8 @@ import { testOperations } from "./testing.ts"
 export const operations = [
   check,
   ...testOperations,
+  coverage,
+  ...policyOperations,
   discover,
   ...appOperations,
   ...sessionOperations,

@@ -23,7 +23,7 @@ export function askingOf(input: z.output<typeof testSelection>, call: Call): Ask
 }
 
 /** A path that leads nowhere from the directory is taken for the end of one. */
-function placed(directory: string, file: string): string {
+export function placed(directory: string, file: string): string {
   return existsSync(resolve(directory, file)) ? resolve(directory, file) : file
 }
 

@@ -8,6 +8,8 @@ export type TestEvent = Omit<TestReport, "tests" | "diagnostics"> & {
   readonly type: "tests"
   readonly workspace: string
   readonly counts: Counts
+  /** How many of the stale tests a policy held back. */
+  readonly held: number
   readonly failures: readonly TestResult[]
   /** A fresh process has run the tests again, and this is what it found. */
   readonly confirmed?: true
@@ -55,7 +57,8 @@ export class ResultStream {
 export function testEvent(workspace: string, report: TestReport, confirmed = false): TestEvent {
   const { tests, diagnostics: _, ...rest } = report
   const failures = tests.filter(({ outcome }) => outcome === "failed")
-  return { type: "tests", workspace, ...rest, counts: countsOf(tests), failures, ...(confirmed && { confirmed }) }
+  const held = tests.filter(({ outcome, heldBy }) => outcome === "stale" && heldBy).length
+  return { type: "tests", workspace, ...rest, counts: countsOf(tests), held, failures, ...(confirmed && { confirmed }) }
 }
 
 function countsOf(tests: readonly TestResult[]): Counts {

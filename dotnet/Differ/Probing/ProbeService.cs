@@ -33,7 +33,7 @@ sealed class ProbeService
         channel.Handle(Protocol.Moves, (request, _) =>
             new MovesResult([.. images[request.From].Units.MovesTo(images[request.To].Units)])
         );
-        channel.Handle(Protocol.Points, (request, _) => new PointsResult([.. PointsOf(Probed(request.Image).Units)]));
+        channel.Handle(Protocol.Points, (request, _) => new PointsResult([.. new CountedPoints(Probed(request.Image).Units).All()]));
         channel.Handle(Protocol.Forget, (request, cancellation) => Done(() =>
             {
                 Array.ForEach(request.Images, image => images.TryRemove(image, out _));
@@ -63,29 +63,6 @@ sealed class ProbeService
         {
             return new([], [], refusal.Message);
         }
-    }
-
-    static IEnumerable<MethodPoints> PointsOf(CodeUnits units)
-    {
-        var (image, symbols) = (units.Image, units.Image.Symbols!);
-        return from unit in units.All
-            where unit.Points.Length > 0
-            select new MethodPoints(
-                image.TypeNameOf(unit.Method),
-                image.NameOf(unit.Method),
-                [
-                    .. unit.Points.Select(
-                        (point, index) =>
-                            new SourcePoint(
-                                unit.First + 1 + index,
-                                symbols.GetString(symbols.GetDocument(point.Source.Document).Name),
-                                point.Source.StartLine,
-                                point.Source.EndLine,
-                                point.IsBranch ? point.Offset : null
-                            )
-                    ),
-                ]
-            );
     }
 
     ProbedImage Probed(string path) => images[path].Probed.Value;

@@ -1,0 +1,45 @@
+import { z } from "zod"
+import { FsliveError } from "../base/errors.ts"
+import { category, policy } from "../config/live-testing.ts"
+import type { Rules } from "../testing/policies.ts"
+import { defineOperation, place } from "./define.ts"
+
+const rules = z.object({ live: z.enum(["on", "off", "watched"]), policies: z.record(category, policy) })
+
+const testPolicy = defineOperation({
+  name: "testPolicy",
+  summary: "When each category of tests runs. With a category and a policy, sets that first.",
+  input: place.extend({
+    category: category.optional(),
+    /** `default` lets fslive.json decide again. */
+    policy: z.enum([...policy.options, "default"]).optional(),
+  }),
+  output: rules,
+  run: async (input, call) => {
+    if (input.policy && !input.category) throw new FsliveError("usage", "A policy needs a category. Give both.")
+    const policies = call.testing.policiesOf(await call.workspaces.require(input))
+    if (input.category && input.policy)
+      policies.set(input.category, input.policy === "default" ? undefined : input.policy)
+    return describe(policies.current())
+  },
+})
+
+const liveTesting = defineOperation({
+  name: "liveTesting",
+  summary: "Whether a save runs tests. With a state, sets that first.",
+  /** `default` lets fslive.json decide again. */
+  input: place.extend({ state: z.enum(["on", "off", "default"]).optional() }),
+  output: rules,
+  run: async ({ state, ...input }, call) => {
+    const policies = call.testing.policiesOf(await call.workspaces.require(input))
+    if (state) policies.setLive(state === "default" ? undefined : state === "on")
+    return describe(policies.current())
+  },
+})
+
+function describe(current: Rules): z.infer<typeof rules> {
+  const policies = Object.fromEntries(category.options.map((name) => [name, current.policyOf(name)]))
+  return rules.parse({ live: current.live, policies })
+}
+
+export const policyOperations = [testPolicy, liveTesting] as const
