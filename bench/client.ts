@@ -1,17 +1,34 @@
+import { writeFileSync } from "node:fs"
 import { type ClientRequest, request } from "node:http"
 import { createInterface } from "node:readline"
-import { FsliveError } from "../src/base/errors.ts"
-import type { DaemonEvent } from "../src/operations/events.ts"
+import { type ErrorCode, FsliveError } from "../src/base/errors.ts"
+import type { CallOptions } from "../src/cli/connection.ts"
+import type { Update } from "../src/operations/define.ts"
+import type { DaemonEvent, GenerationEvent } from "../src/operations/events.ts"
+import type { InputOf, OperationName, OutputOf } from "../src/operations/index.ts"
+import type { Save } from "./edits.ts"
 
 export type Arrival<Event> = { readonly event: Event; readonly at: number }
+export type EventOf<Type> = Extract<DaemonEvent, { type: Type }>
+
+type Line<Result> =
+  | Update
+  | { readonly type: "result"; readonly result: Result }
+  | { readonly type: "error"; readonly error: { readonly code: ErrorCode; readonly message: string } }
+
+type Reader = {
+  readonly onLine: (line: string) => void
+  readonly onEnd?: () => void
+  readonly signal?: AbortSignal | undefined
+}
 
 const patienceMs = 600_000
 
-/** Follows a daemon's events over HTTP, as an editor would. */
+/** Calls a daemon and follows its events over HTTP, as an editor would. */
 export class Client {
   readonly #url: string
   readonly #token: string
-  readonly #requests: ClientRequest[] = []
+  readonly #requests = new Set<ClientRequest>()
   #arrivals: Arrival<DaemonEvent>[] = []
   #wake = (): void => {}
   #isClosed = false
@@ -22,29 +39,67 @@ export class Client {
   }
 
   follow(): Promise<void> {
-    return this.#open("/events", undefined, (line) => {
+    const onLine = (line: string): void => {
       const at = performance.now()
       if (line.startsWith("data: ")) this.#arrivals.push({ event: JSON.parse(line.slice(6)) as DaemonEvent, at })
-    })
+    }
+    return this.#open("/events", undefined, { onLine })
   }
 
   /** Makes the daemon run the tests on each save, as `fslive watch` does. */
-  watch(place: object): Promise<void> {
-    return this.#open("/api/watch", JSON.stringify(place), () => {})
+  watch(input: InputOf<"watch">): Promise<void> {
+    return this.#open("/api/watch", JSON.stringify(input), { onLine: () => {} })
   }
 
-  /** The first event that fits and that no earlier call has passed over. */
-  async next<Type extends DaemonEvent["type"]>(
-    type: Type,
-    fits: (event: Extract<DaemonEvent, { type: Type }>) => boolean,
-  ): Promise<Arrival<Extract<DaemonEvent, { type: Type }>>> {
+  /** Runs an operation. An abort hangs up, which cancels it. */
+  call<Name extends OperationName>(
+    name: Name,
+    input: InputOf<Name>,
+    { onUpdate, signal }: CallOptions = {},
+  ): Promise<OutputOf<Name>> {
+    return new Promise((resolve, reject) => {
+      const onLine = (text: string): void => {
+        const line = JSON.parse(text) as Line<OutputOf<Name>>
+        if (line.type === "result") resolve(line.result)
+        else if (line.type === "error") reject(new FsliveError(line.error.code, line.error.message))
+        else onUpdate?.(line)
+      }
+      const onEnd = (): void => reject(new FsliveError("unavailable", `The daemon did not answer ${name}.`))
+      this.#open(`/api/${name}`, JSON.stringify(input), { onLine, onEnd, signal }).catch(reject)
+    })
+  }
+
+  /** The first event of this type that fits and that no earlier call has passed over. */
+  next<Type extends DaemonEvent["type"]>(
+    type: Type | readonly Type[],
+    fits: (event: EventOf<Type>) => boolean,
+  ): Promise<Arrival<EventOf<Type>>> {
+    const types: readonly string[] = [type].flat()
+    const found = this.#take((event) => types.includes(event.type) && fits(event as EventOf<Type>), types.join(" or "))
+    return found as Promise<Arrival<EventOf<Type>>>
+  }
+
+  /** Writes a file, and waits for the generation that has it. */
+  async save({ file, text }: Save): Promise<Arrival<GenerationEvent> & { readonly start: number }> {
+    const start = performance.now()
+    writeFileSync(file, text)
+    return { start, ...(await this.next("generation", ({ changedFiles }) => changedFiles.includes(file))) }
+  }
+
+  close(): void {
+    this.#isClosed = true
+    for (const open of this.#requests) open.destroy()
+    this.#wake()
+  }
+
+  async #take(fits: (event: DaemonEvent) => boolean, what: string): Promise<Arrival<DaemonEvent>> {
     const timer = setTimeout(() => this.close(), patienceMs)
     try {
       for (;;) {
-        const arrival = this.#arrivals.shift() as Arrival<Extract<DaemonEvent, { type: Type }>> | undefined
-        if (arrival?.event.type === type && fits(arrival.event)) return arrival
+        const arrival = this.#arrivals.shift()
+        if (arrival && fits(arrival.event)) return arrival
         if (arrival) continue
-        if (this.#isClosed) throw new FsliveError("unavailable", `The daemon sent no ${type} event.`)
+        if (this.#isClosed) throw new FsliveError("unavailable", `The daemon sent no ${what} event.`)
         await new Promise<void>((resolve) => (this.#wake = resolve))
       }
     } finally {
@@ -52,22 +107,17 @@ export class Client {
     }
   }
 
-  close(): void {
-    this.#isClosed = true
-    for (const open of this.#requests.splice(0)) open.destroy()
-    this.#wake()
-  }
-
-  #open(path: string, body: string | undefined, onLine: (line: string) => void): Promise<void> {
+  #open(path: string, body: string | undefined, { onLine, onEnd = () => this.close(), signal }: Reader): Promise<void> {
     const headers = {
       Authorization: `Bearer ${this.#token}`,
       Accept: "application/x-ndjson",
       "Content-Type": "application/json",
     }
+    const options = { method: body ? "POST" : "GET", headers, agent: false, signal }
     return new Promise((resolve, reject) => {
-      const open = request(this.#url + path, { method: body ? "POST" : "GET", headers, agent: false }, (response) => {
+      const open = request(this.#url + path, options, (response) => {
         if (response.statusCode !== 200) return reject(new Error(`${path} answered ${response.statusCode}.`))
-        response.on("close", () => this.close())
+        response.on("close", onEnd)
         createInterface(response)
           .on("error", () => {})
           .on("line", (line) => {
@@ -76,7 +126,9 @@ export class Client {
           })
         resolve()
       })
-      this.#requests.push(open.on("error", reject).end(body))
+      this.#requests.add(open)
+      open.on("close", () => this.#requests.delete(open))
+      open.on("error", reject).end(body)
     })
   }
 }

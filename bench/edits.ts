@@ -1,33 +1,52 @@
-import { readFileSync } from "node:fs"
-import { decodeText } from "../src/projects/solution-file.ts"
+import { writeFileSync } from "node:fs"
+import { codeOf, indentOf, isInline, linesOf } from "./source.ts"
 
 /** The start of a function's body: a statement can go before the line at `index`. */
 export type Site = { readonly file: string; readonly index: number }
+
+export type Save = { readonly file: string; readonly text: string }
 
 const header =
   /^\s*(?:let|and|(?:static )?member|override) (?:rec |private |internal |inline )*[\w.']+(?:<.*>)?(?:\s*\(| [\w_]).*=\s*$/
 const endOfLongHeader = /^\s*(?:\)?\s*:.*|\)\s*)?=\s*$/
 const lambda = /\bfun .*->\s*$/
+const testMark = /\[<[\w.]*(Fact|Theory|Test|TestCase|TestMethod|Property)\b|\btest(Case|Property)\w*\s/
+const testBlock = /\b(test\w*\s+".*"|async|task)\s*\{\s*$/
 
 /** A guess from the text alone. The caller skips the sites that turn out not to compile. */
 export function bodyStarts(lines: readonly string[], withInline: boolean): number[] {
-  return lines.flatMap((line, index) => {
-    const next = lines[index + 1] ?? ""
-    if (next.trim() === "" || /^\s*(\/\/|#|\(\*)/.test(line) || /^\s*(#|\[<|\|)/.test(next)) return []
-    const opensBody =
-      ((header.test(line) || lambda.test(line)) && indentOf(next) > indentOf(line)) ||
-      (endOfLongHeader.test(line) && indentOf(next) >= indentOf(line))
-    const around = enclosing(lines, index + 1)
-    const isCompiled = !isInCommentOrString(lines, index) && !isConditional(lines, index)
-    return opensBody && isCompiled && (withInline || !around.some((outer) => /\binline\b/.test(outer))) ? index + 1 : []
+  const code = codeOf(lines)
+  return code.flatMap((_, index) => (startsBody(code, index) && (withInline || !isInline(code, index)) ? index : []))
+}
+
+/** The starts of the bodies of tests. */
+export function testStarts(lines: readonly string[]): number[] {
+  const code = codeOf(lines)
+  return code.flatMap((line, index) => {
+    const [twoAbove = "", above = ""] = [code[index - 2], code[index - 1]]
+    const isBlock = testBlock.test(above) && indentOf(line) > indentOf(above) && line.trim() !== ""
+    const isMarked = testMark.test(`${twoAbove} ${above}`) || /^\s*test\w*\s+"/.test(above)
+    return isMarked && (isBlock || startsBody(code, index)) ? index : []
   })
 }
 
-/** Every file's first site, then every file's second, and so on. Within a file they jump about. */
-export function spreadSites(files: readonly string[], withInline: boolean): Site[] {
-  const byFile = files.map((file) => scatter(bodyStarts(linesOf(file), withInline)).map((index) => ({ file, index })))
-  const rounds = Math.max(0, ...byFile.map((sites) => sites.length))
-  return Array.from({ length: rounds }, (_, round) => scatter(byFile).flatMap((sites) => sites[round] ?? [])).flat()
+function startsBody(code: readonly string[], index: number): boolean {
+  const [above = "", line = ""] = [code[index - 1], code[index]]
+  if (/^\s*($|\[<|\|)/.test(line)) return false
+  return (
+    ((header.test(above) || lambda.test(above)) && indentOf(line) > indentOf(above)) ||
+    (endOfLongHeader.test(above) && indentOf(line) >= indentOf(above))
+  )
+}
+
+export function spreadSites(files: readonly string[], startsOf: (lines: string[]) => number[]): Site[] {
+  return byTurns(scatter(files).map((file) => scatter(startsOf(linesOf(file))).map((index) => ({ file, index }))))
+}
+
+/** Every list's first item, then every list's second, and so on. */
+export function byTurns<T>(lists: readonly (readonly T[])[]): T[] {
+  const rounds = Math.max(0, ...lists.map((list) => list.length))
+  return Array.from({ length: rounds }, (_, round) => lists.flatMap((list) => list.slice(round, round + 1))).flat()
 }
 
 /** Makes the text of each edit. Edits add up, so that each save changes one file, to a text it never had. */
@@ -47,6 +66,12 @@ export class Editor {
     return this.#textOf(site.file)
   }
 
+  /** Writes every edited file back as it was. */
+  restore(): void {
+    this.#marks.clear()
+    for (const file of this.#original.keys()) writeFileSync(file, this.#textOf(file))
+  }
+
   #textOf(file: string): string {
     const lines = this.#original.get(file) ?? linesOf(file)
     this.#original.set(file, lines)
@@ -59,38 +84,6 @@ export class Editor {
       )
       .join("\n")
   }
-}
-
-function linesOf(file: string): string[] {
-  return decodeText(readFileSync(file)).split(/\r?\n/)
-}
-
-function indentOf(line: string): number {
-  return line.length - line.trimStart().length
-}
-
-function enclosing(lines: readonly string[], index: number): string[] {
-  let indent = indentOf(lines[index] ?? "")
-  return lines
-    .slice(0, index)
-    .toReversed()
-    .filter((line) => {
-      const encloses = /^\s*[^\s#/]/.test(line) && indentOf(line) < indent
-      if (encloses) indent = indentOf(line)
-      return encloses
-    })
-}
-
-// An edit there would compile, and change no code.
-function isInCommentOrString(lines: readonly string[], index: number): boolean {
-  const before = lines.slice(0, index + 1).join("\n")
-  const count = (pattern: RegExp): number => before.match(pattern)?.length ?? 0
-  return count(/\(\*(?!\))/g) > count(/(?<!\()\*\)/g) || count(/"""/g) % 2 === 1
-}
-
-function isConditional(lines: readonly string[], index: number): boolean {
-  const count = (pattern: RegExp): number => lines.slice(0, index).filter((line) => pattern.test(line)).length
-  return count(/^\s*#if\b/) > count(/^\s*#endif\b/)
 }
 
 /** An order of which every beginning is spread evenly over the whole. */

@@ -8,13 +8,15 @@ import { printable } from "../src/base/text.ts"
 import { findSdk } from "../src/processes/sdk.ts"
 import { killAllOwned } from "../src/processes/spawn.ts"
 import { Commands, fsliveCommand } from "./commands.ts"
-import { Editor, spreadSites } from "./edits.ts"
+import { Editor } from "./edits.ts"
 import { generateSolution } from "./generate.ts"
-import { fslive, measureOurs } from "./ours.ts"
-import type { Plan } from "./plan.ts"
-import { measureReload, type Part, parts, type ReloadPlan } from "./reload/measure.ts"
+import { checkMutants } from "./mutation/check.ts"
+import { formatCheck, hasPassed } from "./mutation/report.ts"
+import { measureOurs } from "./ours.ts"
+import { parts, type Plan, type Setting } from "./plan.ts"
+import { measureReload, parts as reloadParts, type ReloadPlan } from "./reload/measure.ts"
 import { formatReloadReport } from "./reload/report.ts"
-import { formatReport, type Results } from "./report.ts"
+import { formatReport } from "./report.ts"
 import { measureScripts } from "./scripts.ts"
 import { measureStock } from "./stock.ts"
 import { copySubject } from "./subject.ts"
@@ -30,15 +32,20 @@ type Options = {
   readonly stock: boolean
   readonly json?: boolean
   readonly reload?: boolean
+  readonly part?: string[]
   readonly scripts?: boolean
-  readonly part?: Part[]
   readonly saves?: number
-  readonly stockEdits: number
+  readonly stockEdits?: number
+  readonly mutants?: number
+  readonly seed: number
 }
+
+type Outcome = { readonly results: object; readonly report: string; readonly isWrong?: boolean }
 
 const defaultLines = 5000
 const defaultReloadLines = 10_000
 const defaultSaves = 500
+const defaultWatchEdits = 5
 
 const command = new Command("npm run bench --")
   .description("Times fslive beside the stock tools, on a copy of a solution or on a generated one.")
@@ -54,10 +61,16 @@ const command = new Command("npm run bench --")
   .option("--inline", "edit inline functions too, whose users must be compiled again")
   .option("--pause <ms>", "the wait before each save", between(0, 60_000), 1000)
   .option("--idle <seconds>", "how long idle CPU is watched", between(1, 3600), 10)
+  .option("--mutants <count>", "check the choice of tests on this many small edits, and time nothing", between(1, 1e5))
+  .option("--seed <number>", "decides the mutants, and the edits that make tests fail", between(0, 2 ** 32), 1)
   .option("--reload", "time hot reload of web apps, beside dotnet watch run")
-  .addOption(new Option("--part <names...>", "with --reload, only these parts").choices(parts))
+  .addOption(new Option("--part <names...>", "only these parts").choices([...parts, ...reloadParts]))
   .option("--saves <count>", "with --reload, the part that saves this often in one process", between(10, 100_000))
-  .option("--stock-edits <count>", "with --reload, timed edits for dotnet watch", between(1, 1000), 5)
+  .option(
+    "--stock-edits <count>",
+    `timed edits for the stock tools (default: all, or ${defaultWatchEdits} with --reload)`,
+    between(1, 1000),
+  )
   .option("--scripts", "time exec of a one-line script, beside dotnet fsi")
   .option("--no-stock", "time fslive only")
   .option("--json", "print every sample as JSON")
@@ -67,8 +80,13 @@ const options = command.opts<Options>()
 const [given] = command.args
 if (given !== undefined && options.generate !== undefined) command.error("Give a solution or --generate, not both.")
 if (given !== undefined && options.reload) command.error("--reload brings its own apps. Leave out the solution.")
-if (options.scripts && (given ?? options.reload)) command.error("--scripts runs by itself. Leave out the rest.")
-if ((options.part ?? options.saves) && !options.reload) command.error("--part and --saves need --reload.")
+if (options.saves && !options.reload) command.error("--saves needs --reload.")
+if (options.mutants && (options.reload ?? options.part)) command.error("--mutants goes without --reload and --part.")
+const knownParts: readonly string[] = options.reload ? reloadParts : parts
+if (options.part?.some((part) => !knownParts.includes(part)))
+  command.error(`${options.reload ? "With" : "Without"} --reload, the parts are: ${knownParts.join(", ")}.`)
+if (options.scripts && (given ?? options.reload ?? options.mutants))
+  command.error("--scripts runs by itself. Leave out the rest.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
@@ -79,16 +97,25 @@ let ending: Promise<never> | undefined
 
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void end(3))
 try {
-  const { results, report } = await (options.scripts ? measureExec() : options.reload ? measureApps() : measure())
-  const text = options.json ? JSON.stringify(results) : printable(report)
+  const { results, report, isWrong } = await run()
+  // The saves are whole files.
+  const text = options.json
+    ? JSON.stringify(results, (key, value: unknown) => (key === "saves" ? undefined : value))
+    : printable(report)
   await new Promise((written) => process.stdout.write(`${text}\n`, written))
-  await end(0)
+  await end(isWrong ? 1 : 0)
 } catch (error) {
   if (!interruption.signal.aborted) progress(messageOf(error))
   await end(error instanceof FsliveError && error.code === "usage" ? 2 : 3)
 }
 
-async function measure(): Promise<{ results: Results; report: string }> {
+function run(): Promise<Outcome> {
+  if (options.scripts) return measureExec()
+  if (options.reload) return measureApps()
+  return options.mutants ? check(options.mutants) : measure()
+}
+
+async function prepare(): Promise<Setting> {
   const path =
     given === undefined
       ? generateSolution(
@@ -100,23 +127,37 @@ async function measure(): Promise<{ results: Results; report: string }> {
   const { library, framework } = options
   const tools = { buildDirectory: join(scratch, "load"), progress, signal: interruption.signal }
   const subject = await copySubject({ path, library, framework }, join(scratch, "copy"), tools)
-  const timing = { edits: options.edits, pauseMs: options.pause, idleSeconds: options.idle }
-  const plan: Plan = { subject, ...timing, home, editor: new Editor(), commands, progress }
+  return { subject, inline: options.inline ?? false, seed: options.seed, home, commands, progress }
+}
 
-  const ours = await measureOurs(plan, spreadSites(subject.libraryFiles, options.inline ?? false))
-  await fslive(plan, ["stop"])
-  const stock = options.stock ? await measureStock(plan, ours.sites, (ours.tests?.failed ?? 0) > 0) : undefined
-  const results = { subject, ours, stock }
+async function check(mutants: number): Promise<Outcome> {
+  const setting = await prepare()
+  const results = await checkMutants(setting, mutants)
+  return { results, report: formatCheck(setting.subject, results), isWrong: !hasPassed(results) }
+}
+
+async function measure(): Promise<Outcome> {
+  const plan: Plan = {
+    ...(await prepare()),
+    parts: parts.filter((part) => options.part?.includes(part) ?? true),
+    edits: options.edits,
+    stockEdits: options.stockEdits ?? options.edits,
+    pauseMs: options.pause,
+    idleSeconds: options.idle,
+    editor: new Editor(),
+  }
+  const ours = await measureOurs(plan)
+  await commands.run(fsliveCommand(home, scratch, ["stop"]))
+  const stock = options.stock ? await measureStock(plan, ours) : undefined
+  const results = { subject: plan.subject, ours, stock }
   return { results, report: formatReport(results) }
 }
 
-async function measureApps(): Promise<{ results: object; report: string }> {
+async function measureApps(): Promise<Outcome> {
   const plan: ReloadPlan = {
-    parts: [
-      ...new Set(options.part ?? (options.saves ? ["saves" as const] : parts.filter((part) => part !== "saves"))),
-    ],
+    parts: reloadParts.filter((part) => options.part?.includes(part) ?? (part === "saves") === Boolean(options.saves)),
     edits: options.edits,
-    stockEdits: options.stock ? options.stockEdits : 0,
+    stockEdits: options.stock ? (options.stockEdits ?? defaultWatchEdits) : 0,
     saves: options.saves ?? defaultSaves,
     lines: options.generate ?? defaultReloadLines,
     pauseMs: options.pause,
@@ -130,7 +171,7 @@ async function measureApps(): Promise<{ results: object; report: string }> {
   return { results, report: formatReloadReport(plan, results) }
 }
 
-async function measureExec(): Promise<{ results: object; report: string }> {
+async function measureExec(): Promise<Outcome> {
   const sdk = await findSdk(scratch)
   return measureScripts({ runs: options.edits, timesStock: options.stock, sdk, scratch, home, commands, progress })
 }

@@ -1,15 +1,13 @@
-import { readFileSync, writeFileSync } from "node:fs"
-import { basename, dirname } from "node:path"
+import { basename } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../src/base/errors.ts"
-import type { GenerationEvent } from "../src/operations/events.ts"
-import type { OutputOf } from "../src/operations/index.ts"
-import { isProjectFile } from "../src/projects/solution-file.ts"
-import { type Arrival, Client } from "./client.ts"
-import { fsliveCommand, timed } from "./commands.ts"
-import type { Site } from "./edits.ts"
-import { type Plan, warmUps } from "./plan.ts"
+import type { Client } from "./client.ts"
+import { timed } from "./commands.ts"
+import { fslive, startDaemon } from "./daemon.ts"
+import { bodyStarts, type Site, spreadSites } from "./edits.ts"
+import { type Part, type Plan, warmUps } from "./plan.ts"
 import { type Usage, usageOf } from "./resources.ts"
+import { measureVerdicts, type Verdicts } from "./verdicts.ts"
 
 export type Sample = {
   readonly file: string
@@ -17,34 +15,26 @@ export type Sample = {
   readonly phases: Readonly<Record<string, number>>
 }
 
-export type Ours = {
+type Diagnostics = {
   /** The sites that compiled, in order, warm-ups first. */
   readonly sites: readonly Site[]
   readonly skipped: number
+  readonly samples: readonly Sample[]
+}
+
+export type Ours = {
   readonly routes: readonly string[]
-  readonly diagnostics: readonly Sample[]
-  readonly verdicts: readonly Sample[]
-  readonly tests: { readonly ran: number; readonly failed: number } | undefined
+  readonly diagnostics: Diagnostics | undefined
+  readonly verdicts: Verdicts | undefined
   readonly evaluations: readonly number[]
   readonly usages: readonly Usage[]
   readonly idleCpuPercent: number | undefined
 }
 
-export function fslive({ commands, subject, home }: Plan, args: readonly string[], codes?: number[]): Promise<string> {
-  return commands.run(fsliveCommand(home, dirname(subject.path), args), codes)
-}
-
-export async function measureOurs(plan: Plan, candidates: readonly Site[]): Promise<Ours> {
-  const { path, framework } = plan.subject
-  const named = { [isProjectFile(path) ? "proj" : "sln"]: path, ...(framework && { framework }) }
-  const flags = Object.entries(named).flatMap(([name, value]) => [`--${name}`, value])
-  const askStatus = async (): Promise<OutputOf<"status">> =>
-    JSON.parse(await fslive(plan, ["status", "--json"])) as OutputOf<"status">
-
-  plan.progress("fslive: loading and compiling")
-  await fslive(plan, ["check", ...flags])
-  const { pid, url, tokenFile } = await askStatus()
-  const client = new Client(url, readFileSync(tokenFile, "utf8").trim())
+export async function measureOurs(plan: Plan): Promise<Ours> {
+  const daemon = await startDaemon(plan, true)
+  const { client, pid } = daemon
+  const wants = (...parts: Part[]): boolean => parts.some((part) => plan.parts.includes(part))
   const usages: Usage[] = []
   const rest = async (): Promise<void> => {
     await delay(plan.pauseMs)
@@ -53,45 +43,22 @@ export async function measureOurs(plan: Plan, candidates: readonly Site[]): Prom
   }
   try {
     await client.follow()
-    const { sites, skipped, diagnostics } = await measureDiagnostics(plan, client, candidates, rest)
-    const hasTests = plan.subject.stockTests.length > 0
-    await client.watch({ directory: dirname(path), ...named })
-    const { verdicts, tests } = hasTests
-      ? await measureVerdicts(plan, client, sites, rest)
-      : { verdicts: [], tests: undefined }
-
-    plan.progress("fslive: eval")
-    const evaluations: number[] = []
-    for (let run = 0; run < sites.length; run++) {
-      evaluations.push(await timed(() => fslive(plan, ["eval", "1+1", ...flags])))
-      await rest()
-    }
-    const idleCpuPercent = await measureIdle(plan, pid)
+    const diagnostics = wants("diagnostics") ? await measureDiagnostics(plan, client, rest) : undefined
+    const runsTests = plan.subject.stockTests.length > 0 && wants("verdicts", "tests", "recording")
+    const verdicts = runsTests ? await measureVerdicts(plan, daemon, rest) : undefined
+    const evaluations = wants("eval") ? await measureEvaluations(plan, rest) : []
+    const idleCpuPercent = wants("idle") ? await measureIdle(plan, pid) : undefined
     await rest()
-    const projects = (await askStatus()).workspaces.flatMap((workspace) => workspace.projects)
+    const projects = (await client.call("status", {})).workspaces.flatMap((workspace) => workspace.projects)
     const routes = [...new Set(projects.map(({ route }) => route))]
-    return {
-      sites,
-      skipped,
-      routes,
-      diagnostics,
-      verdicts,
-      tests,
-      evaluations: evaluations.slice(warmUps),
-      usages,
-      idleCpuPercent,
-    }
+    return { routes, diagnostics, verdicts, evaluations, usages, idleCpuPercent }
   } finally {
     client.close()
   }
 }
 
-async function measureDiagnostics(
-  plan: Plan,
-  client: Client,
-  candidates: readonly Site[],
-  rest: () => Promise<void>,
-): Promise<{ sites: Site[]; skipped: number; diagnostics: Sample[] }> {
+async function measureDiagnostics(plan: Plan, client: Client, rest: () => Promise<void>): Promise<Diagnostics> {
+  const candidates = spreadSites(plan.subject.libraryFiles, (lines) => bodyStarts(lines, plan.inline))
   const sites: Site[] = []
   const samples: Sample[] = []
   const refused = new Set<Site>()
@@ -102,49 +69,27 @@ async function measureDiagnostics(
     if (refused.has(site)) continue
     plan.progress(`fslive: diagnostics ${sites.length + 1}/${warmUps + plan.edits}, ${basename(site.file)}`)
     await rest()
-    const { start, event, at } = await save(client, site, plan.editor.edit(site))
+    const { start, event, at } = await client.save({ file: site.file, text: plan.editor.edit(site) })
     if (event.ok) {
       sites.push(site)
       samples.push({ file: basename(site.file), milliseconds: at - start, phases: event.phases })
     } else {
       refused.add(site)
-      await save(client, site, plan.editor.undo(site))
+      await client.save({ file: site.file, text: plan.editor.undo(site) })
     }
   }
-  return { sites, skipped: refused.size, diagnostics: samples.slice(warmUps) }
+  plan.editor.restore()
+  return { sites, skipped: refused.size, samples: samples.slice(warmUps) }
 }
 
-async function measureVerdicts(
-  plan: Plan,
-  client: Client,
-  sites: readonly Site[],
-  rest: () => Promise<void>,
-): Promise<Pick<Ours, "verdicts" | "tests">> {
-  const { event: first } = await client.next("tests", () => true)
-  const samples: Sample[] = []
-  let tests = { ran: first.ran, failed: first.counts.failed }
-  for (const [index, site] of sites.entries()) {
-    plan.progress(`fslive: verdict ${index + 1}/${sites.length}, ${basename(site.file)}`)
+async function measureEvaluations(plan: Plan, rest: () => Promise<void>): Promise<number[]> {
+  plan.progress("fslive: eval")
+  const times: number[] = []
+  while (times.length < warmUps + plan.edits) {
+    times.push(await timed(() => fslive(plan, ["eval", "1+1"])))
     await rest()
-    const compiled = await save(client, site, plan.editor.edit(site))
-    const { event, at } = await client.next("tests", ({ generation }) => generation >= compiled.event.generation)
-    const problem = event.problems[0]?.message ?? (event.counts.stale > 0 ? "The edit did not compile." : undefined)
-    if (problem) throw new FsliveError("unavailable", `There is no verdict to time. ${problem}`)
-    const phases = { diagnostics: compiled.at - compiled.start, ...event.phases }
-    samples.push({ file: basename(site.file), milliseconds: at - compiled.start, phases })
-    tests = { ran: Math.min(tests.ran, event.ran), failed: Math.max(tests.failed, event.counts.failed) }
   }
-  return { verdicts: samples.slice(warmUps), tests }
-}
-
-async function save(
-  client: Client,
-  { file }: Site,
-  text: string,
-): Promise<Arrival<GenerationEvent> & { start: number }> {
-  const start = performance.now()
-  writeFileSync(file, text)
-  return { start, ...(await client.next("generation", ({ changedFiles }) => changedFiles.includes(file))) }
+  return times.slice(warmUps)
 }
 
 async function measureIdle({ idleSeconds, progress }: Plan, pid: number): Promise<number | undefined> {

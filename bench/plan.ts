@@ -6,14 +6,26 @@ import type { Subject } from "./subject.ts"
 /** The runs at the start of each series that are not counted, on both sides. */
 export const warmUps = 2
 
-export type Plan = {
+export const parts = ["diagnostics", "verdicts", "tests", "recording", "eval", "idle"] as const
+export type Part = (typeof parts)[number]
+
+/** What any work on a solution needs. */
+export type Setting = {
   readonly subject: Subject
-  readonly edits: number
-  readonly pauseMs: number
-  readonly idleSeconds: number
+  /** Whether inline functions are edited like any other. */
+  readonly inline: boolean
+  readonly seed: number
   /** The home of the benchmark's own daemon. */
   readonly home: string
-  readonly editor: Editor
   readonly commands: Commands
   readonly progress: Progress
+}
+
+export type Plan = Setting & {
+  readonly parts: readonly Part[]
+  readonly edits: number
+  readonly stockEdits: number
+  readonly pauseMs: number
+  readonly idleSeconds: number
+  readonly editor: Editor
 }

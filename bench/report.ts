@@ -1,8 +1,10 @@
 import { availableParallelism, cpus } from "node:os"
 import { basename } from "node:path"
+import { table as aligned } from "../src/cli/print.ts"
 import type { Ours, Sample } from "./ours.ts"
 import type { Stock } from "./stock.ts"
 import type { Subject } from "./subject.ts"
+import { largeFileLines, type Series, type Verdicts } from "./verdicts.ts"
 
 export type Results = { readonly subject: Subject; readonly ours: Ours; readonly stock: Stock | undefined }
 
@@ -18,27 +20,64 @@ export function p95(values: readonly number[]): number {
 }
 
 export function formatReport({ subject, ours, stock }: Results): string {
-  const totals = (samples: readonly Sample[]): number[] => samples.map(({ milliseconds }) => milliseconds)
-  const files = new Set(ours.diagnostics.map(({ file }) => file)).size
+  const totals = (samples: readonly Sample[] = []): number[] => samples.map(({ milliseconds }) => milliseconds)
+  const { failing, smallTests, largeTests, recording } = ours.verdicts ?? {}
+  const stockTest = `dotnet ${subject.stockTests[0]?.[0]}`
   const comparisons = [
-    compare("Diagnostics", totals(ours.diagnostics), "dotnet build", stock?.builds),
-    compare("Verdict", totals(ours.verdicts), `dotnet ${subject.stockTests[0]?.[0]}`, stock?.tests),
+    compare("Diagnostics", totals(ours.diagnostics?.samples), "dotnet build", stock?.builds),
+    compare("First failure", failing?.firstFailures ?? [], stockTest, stock?.failing),
+    compare("Complete verdict", totals(failing?.verdicts), stockTest, stock?.failing),
+    compare("Green again", totals(failing?.undos), stockTest, undefined),
+    compare("Edited test", totals(smallTests?.verdicts), stockTest, stock?.smallTests),
+    compare("Edited test, large file", totals(largeTests?.verdicts), stockTest, stock?.largeTests),
     compare("eval 1+1", ours.evaluations, "dotnet fsi", stock?.scripts),
   ].flat()
   return [
-    `${basename(subject.path)}: ${ours.diagnostics.length} body edits in ${files} files of ${subject.library}, ${ours.skipped} sites skipped`,
+    `${basename(subject.path)}, with the library ${subject.library}`,
     describeMachine(subject.sdkVersion),
     `Compile route: ${ours.routes.join(", ")}`,
-    ...(ours.tests
-      ? [`Tests: at least ${ours.tests.ran} ran for each verdict, and at most ${ours.tests.failed} failed`]
+    ...describeEdits(ours),
+    ...(comparisons.length > 0
+      ? ["", table([["", "median", "p95", "stock", "median", "p95", "sooner"], ...comparisons])]
       : []),
-    "",
-    table([["", "median", "p95", "stock", "median", "p95", "sooner"], ...comparisons]),
-    ...breakdown("Diagnostics by phase", ours.diagnostics),
-    ...breakdown("Verdict by phase", ours.verdicts),
+    ...(recording ? ["", describeRecording(recording)] : []),
+    ...breakdown("Diagnostics by phase", ours.diagnostics?.samples ?? []),
+    ...breakdown("Complete verdict by phase", failing?.verdicts ?? []),
+    ...breakdown("Edited test by phase", smallTests?.verdicts ?? []),
+    ...breakdown("Edited test, large file, by phase", largeTests?.verdicts ?? []),
     "",
     resources(ours),
   ].join("\n")
+}
+
+function describeEdits({ diagnostics, verdicts }: Ours): string[] {
+  const edits = (samples: readonly Sample[]): string =>
+    `${samples.length} edits in ${new Set(samples.map(({ file }) => file)).size} files`
+  const series = (
+    name: string,
+    { verdicts: samples }: Pick<Series, "verdicts"> = { verdicts: [] },
+    more = "",
+  ): string[] =>
+    samples.length === 0
+      ? []
+      : [
+          `${name}: ${edits(samples)}, a median of ${median(samples.map(({ ran }) => ran))} of ${verdicts?.tests} tests run${more}`,
+        ]
+  return [
+    ...(diagnostics ? [`Diagnostics: ${edits(diagnostics.samples)}, ${diagnostics.skipped} sites skipped`] : []),
+    ...series("Failures", verdicts?.failing, `; ${verdicts?.failing?.harmless} other edits made no test fail`),
+    ...series("Edited tests", verdicts?.smallTests),
+    ...series(`Edited tests in files of ${largeFileLines} lines or more`, verdicts?.largeTests),
+  ]
+}
+
+function describeRecording({ recorded, plain }: NonNullable<Verdicts["recording"]>): string {
+  const rows = [
+    ["A full run", "median", "p95"],
+    ["recording coverage", ...spread(recorded)],
+    ["not recording", ...spread(plain)],
+  ]
+  return `${table(rows)}\nRecording costs ${Math.round(100 * (median(recorded) / median(plain) - 1))}% of a full run`
 }
 
 export function compare(
@@ -64,7 +103,7 @@ export function breakdown(title: string, samples: readonly Sample[]): string[] {
 
 function resources({ usages, idleCpuPercent }: Ours): string {
   const last = usages.at(-1)
-  if (!last || idleCpuPercent === undefined) return "Memory and idle CPU are not measured on this system."
+  if (!last) return "Memory and idle CPU are not measured on this system."
   const row = (name: string, key: "daemonBytes" | "totalBytes"): string[] => [
     name,
     megabytes(last[key]),
@@ -75,7 +114,7 @@ function resources({ usages, idleCpuPercent }: Ours): string {
     row("daemon", "daemonBytes"),
     row(`all ${last.processes} processes`, "totalBytes"),
   ]
-  return `${table(rows)}\n\nIdle CPU: ${idleCpuPercent.toFixed(1)}% of one core`
+  return table(rows) + (idleCpuPercent === undefined ? "" : `\n\nIdle CPU: ${idleCpuPercent.toFixed(1)}% of one core`)
 }
 
 export function describeMachine(sdkVersion: string): string {
@@ -90,9 +129,7 @@ function spread(values: readonly number[]): string[] {
   return [median(values), p95(values)].map((value) => `${Math.round(value)} ms`)
 }
 
+/** Names to the left, figures to the right. */
 export function table(rows: readonly (readonly string[])[]): string {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0))
-  const pad = (cell: string, column: number): string =>
-    column === 0 ? cell.padEnd(widthOf(0)) : cell.padStart(widthOf(column))
-  return rows.map((row) => row.map(pad).join("   ")).join("\n")
+  return aligned(rows, (column) => column > 0)
 }

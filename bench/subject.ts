@@ -16,6 +16,9 @@ export type Subject = {
   readonly framework: string | undefined
   readonly library: string
   readonly libraryFiles: readonly string[]
+  /** The sources of the projects that tests reference, or of the library that was asked for. */
+  readonly testedFiles: readonly string[]
+  readonly testFiles: readonly string[]
   /** The arguments of each `dotnet` command that it takes to run every test. */
   readonly stockTests: readonly (readonly string[])[]
 }
@@ -46,17 +49,24 @@ export async function copySubject(request: SubjectRequest, destination: string, 
   const copyOf = (path: string): string => join(destination, relative(root, path))
   // A link may lead out of the copy, to a file that must not be edited.
   const isInCopy = (path: string): boolean => existsSync(path) && isUnder(destination, realpathSync(path))
+  const filesOf = (projects: readonly Project[]): string[] =>
+    [...new Set(projects.flatMap(({ sourceFiles }) => sourceFiles))]
+      .filter((file) => file.endsWith(".fs") && isUnder(root, file))
+      .map(copyOf)
+      .filter(isInCopy)
   const library = libraryOf(solution, request.library)
+  const tests = testProjectsOf(solution)
+  const isTested = ({ id, isTestProject }: Project): boolean =>
+    !isTestProject && tests.some(({ references }) => references.some(({ project }) => project === id))
   return {
     path: copyOf(target.path),
     dotnet: solution.sdk.dotnet,
     sdkVersion: solution.sdk.version,
     framework,
     library: library.name,
-    libraryFiles: library.sourceFiles
-      .filter((file) => file.endsWith(".fs") && isUnder(root, file))
-      .map(copyOf)
-      .filter(isInCopy),
+    libraryFiles: filesOf([library]),
+    testedFiles: filesOf(request.library ? [library] : solution.projects.filter(isTested)),
+    testFiles: filesOf(tests),
     stockTests: stockTestsOf(solution, copyOf),
   }
 }
@@ -80,8 +90,13 @@ function libraryOf({ projects }: Solution, name: string | undefined): Project {
   throw new FsliveError("usage", names ? `--library ${name} is none of: ${names}.` : "There is no F# project to edit.")
 }
 
-function stockTestsOf({ target, projects, inputFiles }: Solution, copyOf: (path: string) => string): string[][] {
-  const tests = projects.filter(({ isTestProject, isRoot }) => isTestProject && isRoot)
+function testProjectsOf({ projects }: Solution): Project[] {
+  return projects.filter(({ isTestProject, isRoot }) => isTestProject && isRoot)
+}
+
+function stockTestsOf(solution: Solution, copyOf: (path: string) => string): string[][] {
+  const { target, inputFiles } = solution
+  const tests = testProjectsOf(solution)
   const references = (project: Project, pattern: RegExp): boolean =>
     project.referencedAssemblies.some((assembly) => pattern.test(basename(assembly)))
   // Without an adapter, dotnet test passes an Expecto program by.

@@ -41,7 +41,7 @@ test("edits visit every file before any twice, and never repeat a text", () => {
   const names = ["A.fs", "B.fs", "C.fs"]
   const folder = temporaryFolder(Object.fromEntries(names.map((name) => [name, source.join("\r\n")])))
   const files = names.map((name) => join(folder, name))
-  const sites = spreadSites(files, false)
+  const sites = spreadSites(files, (lines) => bodyStarts(lines, false))
   expect(
     sites
       .slice(0, 3)

@@ -1,0 +1,31 @@
+import { readFileSync } from "node:fs"
+import { dirname } from "node:path"
+import type { Place } from "../src/operations/define.ts"
+import type { OutputOf } from "../src/operations/index.ts"
+import { isProjectFile } from "../src/projects/solution-file.ts"
+import { Client } from "./client.ts"
+import { fsliveCommand } from "./commands.ts"
+import type { Setting } from "./plan.ts"
+
+export type Daemon = { readonly pid: number; readonly client: Client; readonly place: Place }
+
+/** Runs a command on the subject. */
+export function fslive(setting: Setting, args: readonly string[]): Promise<string> {
+  const { directory, ...named } = placeOf(setting)
+  const flags = Object.entries(named).flatMap(([name, value]) => (value ? [`--${name}`, String(value)] : []))
+  return setting.commands.run(fsliveCommand(setting.home, directory, [...args, ...flags]))
+}
+
+/** Starts the daemon, and has it compile the subject. Without the watcher, it compiles only when it is asked. */
+export async function startDaemon(setting: Setting, watch: boolean): Promise<Daemon> {
+  const place = { ...placeOf(setting), watch }
+  setting.progress("fslive: loading and compiling")
+  await fslive(setting, ["check", ...(watch ? [] : ["--no-watch"])])
+  const status = await setting.commands.run(fsliveCommand(setting.home, place.directory, ["status", "--json"]))
+  const { pid, url, tokenFile } = JSON.parse(status) as OutputOf<"status">
+  return { pid, place, client: new Client(url, readFileSync(tokenFile, "utf8").trim()) }
+}
+
+function placeOf({ subject: { path, framework } }: Setting): Place {
+  return { directory: dirname(path), [isProjectFile(path) ? "proj" : "sln"]: path, framework }
+}
