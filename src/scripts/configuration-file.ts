@@ -19,6 +19,7 @@ export type Entry = {
 type Position = Pick<Entry, "file" | "line">
 
 const sections = ["fsc", "fsi", "etc", "out", "use"] as const
+const comment = /^\s*[;#].*|\s[;#](\s.*)?$/
 const largestBytes = 1 << 20
 
 /** The entries of a `.fs.ini` file, with those of the files under its `[use]` in their place. */
@@ -31,10 +32,10 @@ export function readEntries(file: string, variables: Variables, seen = new Set<s
   return decodeText(readFileSync(file), file)
     .split(/\r\n?|\n/)
     .flatMap((raw, index): Entry[] => {
-      const [text, position] = [raw.trim(), { file, line: index + 1 }]
-      if (text === "" || text.startsWith(";")) return []
+      const [text, position] = [raw.replace(comment, "").trim(), { file, line: index + 1 }]
+      if (text === "") return []
       if (text.startsWith("[")) {
-        section = sections.find((name) => new RegExp(`^\\[\\s*${name}\\s*\\]\\s*(;.*)?$`, "i").test(text))
+        section = sections.find((name) => new RegExp(`^\\[\\s*${name}\\s*\\]$`, "i").test(text))
         if (section) return []
         throw mistake(position, `${text} is not a section. The sections are [fsc], [fsi], [etc], [out] and [use].`)
       }

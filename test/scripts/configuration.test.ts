@@ -19,7 +19,7 @@ describe("reading", () => {
 lib\\shared.ini
 [fsc]
 --define:HERE=__SOURCE_DIRECTORY__
---optimize-
+--optimize-  ; for the debugger
 --reference:%Libs%\\L.dll
 -r .\\lib\\L.dll
 -r:System.Xml.Linq
@@ -55,7 +55,7 @@ src é\\A.fs
     ["[fsc]\n[main]", "(2): [main] is not a section"],
     ["[fsc", "(1): [fsc is not a section"],
     ["[fsc]\n\nC.fs", `(3): There is no file ${join(folder, "C.fs")}`],
-    ["[fsc]\n# note", "(2): # note is not an option or an F# file"],
+    ["[fsc]\n// note", "(2): // note is not an option or an F# file"],
     ["[fsc]\n-r:./none.dll", "(2): There is no file"],
     ["[fsc]\n--lib:B.fs", "(2): There is no folder"],
     ["[out]\n-o:", "(2): -o has no value"],
