@@ -8,5 +8,6 @@ const tsc = inPackage("node_modules/typescript/bin/tsc")
 
 await bundle()
 // The client's declarations take seconds, and nothing needs them to run.
-if (process.argv.includes("--types") && existsSync(tsc))
+const isAsked = (flag) => process.argv.includes(flag)
+if (existsSync(tsc) && (isAsked("--types") || (isAsked("--missing-types") && !existsSync(inPackage("dist/types")))))
   spawnSync(process.execPath, [tsc, "--project", inPackage("tsconfig.types.json")], { stdio: ["ignore", 2, 2] })

@@ -2,7 +2,7 @@ import { accessSync, constants, readlinkSync } from "node:fs"
 import type { Socket } from "node:net"
 import { PassThrough } from "node:stream"
 import { finished } from "node:stream/promises"
-import { setTimeout as delay } from "node:timers/promises"
+import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises"
 import { z } from "zod"
 import { listenPrivately } from "../processes/private-socket.ts"
 import type { Reopening } from "../protocol/scripts.ts"
@@ -41,8 +41,8 @@ export type Plumbing = {
   close(): Promise<void>
 }
 
-/** How long an ended script's output may be silent before it is taken to be held open by a process that it left. */
-const leftOpenMs = 200
+/** An ended script's output that flows for this long without ending is held open by a process that it left. */
+const leftOpenMs = 300
 
 export async function connectStreams({ process: child }: ScriptWorker, ends: Ends): Promise<Plumbing> {
   const lent = ends.lender?.streams ?? []
@@ -101,9 +101,12 @@ async function drain(source: Socket, held: PassThrough): Promise<void> {
     () => true,
     () => true,
   )
-  for (let read = -1; !source.destroyed && (source.isPaused() || source.bytesRead > read);) {
-    read = source.bytesRead
-    if (await Promise.race([ended, delay(leftOpenMs, false)])) break
+  let wasHeldUp = true
+  source.on("pause", () => (wasHeldUp = true))
+  while (wasHeldUp && !source.destroyed) {
+    wasHeldUp = source.isPaused()
+    // After the timer, one more turn reads whatever came while the daemon was busy.
+    if (await Promise.race([ended, delay(leftOpenMs).then(() => nextTurn(false))])) break
   }
   source.unpipe(held)
   await finished(held.end())
