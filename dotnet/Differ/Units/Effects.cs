@@ -94,8 +94,8 @@ sealed partial class Effects(Image image)
                 | (Mono\.Cecil|NetArchTest|ArchUnitNET|dnlib|FSharp\.Compiler|Microsoft\.CodeAnalysis|BenchmarkDotNet)\.
                 | (CliWrap|SimpleExec|Fli|Fake\.Core|Medallion\.Shell|Aspire\.Hosting)\. )
             | (?<reflects> System\.Reflection\.(Assembly|Module):: | System\.AppDomain::GetAssemblies | .*::get_DeclaringType$
-            | System\.Type::(GetType$|GetMe|GetNested|FindMembers|InvokeMember|get_Assembly|get_Module) )
-        | (?<readsFiles> System\.IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo|StreamReader):: )
+                | System\.Type::(GetType$|GetMe|GetNested|FindMembers|InvokeMember|get_Assembly|get_Module) )
+            | (?<readsFiles> System\.IO\.(File|FileInfo|FileStream|Directory|DirectoryInfo|StreamReader):: )
             | (?<environment> System\.Environment::(GetEnvironmentVariable|ExpandEnvironmentVariables) | .*::AddEnvironmentVariables$ )
             | (?<process> System\.Environment::(SetEnvironmentVariable|set_) | System\.IO\.Directory::SetCurrentDirectory
                 | System\.AppContext::Set | System\.AppDomain::(SetData|add_) | System\.Console::Set
