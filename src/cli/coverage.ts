@@ -48,7 +48,7 @@ async function coverage(options: Options): Promise<void> {
   process.exitCode = answer.ok ? 0 : 1
   if (options.json) return printJson({ ...answer, cobertura: undefined, lcov: undefined })
   if (answer.line) printTestsOfLine(answer.line)
-  else if (answer.files.length > 0) printTable(answer)
+  else if (!answer.run.diagnostics.some(({ severity }) => severity === "error")) printTable(answer)
   printReport(answer.run)
 }
 

@@ -20,6 +20,7 @@ type TestOptions = SelectionOptions & {
 
 export function addTestCommands(program: Command): void {
   const running = ["all", "junit", "trace", "shard", "timeout"]
+  const choosing = ["filter", "pattern", "category", "project", "file"]
   withSelection(program.command("test"))
     .description("print the verdict of dotnet test")
     .option("--all", "run every test, whatever its policy and however current its result")
@@ -28,7 +29,8 @@ export function addTestCommands(program: Command): void {
     .addOption(
       new Option("--explain <name>", "say why the tests with this text in their names ran or did not").conflicts([
         ...running,
-        ...["list", "filter", "pattern", "category", "project", "file"],
+        ...choosing,
+        "list",
       ]),
     )
     .addOption(new Option("--list", "list the tests that the sources declare, and run none").conflicts(running))

@@ -40,6 +40,9 @@ export const coverage = defineOperation({
     const common = { ok: run.ok, run, unrecorded: [...recorded.unrecorded] }
     if (hasErrors(run.diagnostics)) return { ...common, ...summaryOf([]) }
     const files = linesOf(recorded)
+    const [lost] = recorded.unrecorded
+    if (files.length === 0 && lost)
+      throw new FsliveError("unavailable", `${lost.project} recorded no coverage: ${lost.reason}. See fslive logs.`)
     return {
       ...common,
       ...summaryOf(files),

@@ -20,9 +20,9 @@ const namesOf = async (...args: string[]) =>
 /** Such as "Menu.fs:12 hit". */
 const linesIn = (cobertura: string) =>
   elementsOf(cobertura, "line")
-    .filter((line) => (line.parent?.parent as typeof line).name === "class")
+    .filter((line) => (line.parent!.parent as typeof line).name === "class")
     .map((line) => {
-      const file = basename((line.parent?.parent as typeof line).attributes.filename!)
+      const file = basename((line.parent!.parent as typeof line).attributes.filename!)
       return `${file}:${line.attributes.number} ${line.attributes.hits === "0" ? "missed" : "hit"}`
     })
     .toSorted()
@@ -58,6 +58,7 @@ test("a line names the tests that reach it, also after lines have moved", async 
     tests: [{ name: "Cafe.Tests.MenuTests.a large cup costs more" }],
   })
   expect(await at("Cafe/Stock.fs:19")).toMatchObject({ state: "partial", branches: { covered: 1, total: 2 } })
+  expect(await at("Menu.fs:29")).toMatchObject({ state: "covered", branches: { covered: 3, total: 3 } })
   const before = await at("Bill.fs:18")
   expect(before?.tests).toHaveLength(3)
   saveBill("module Bill", "// a comment\n\nmodule Bill")

@@ -25,12 +25,24 @@ sealed class CountedPoints(CodeUnits units)
             where !IsInMarkedType(unit.Method) && !IsGeneratedConstructor(unit.Method)
             let points = unit
                 .Points.Select((point, index) => (Point: point, Probe: unit.First + 1 + index))
+                .Where((_, index) => !IsIdleDefault(unit, index))
                 .Where(found => !spans.Any(span => IsWithin(span, found.Point.Source)))
             select new MethodPoints(
                 image.TypeNameOf(unit.Method),
                 image.NameOf(unit.Method),
                 [.. points.Select(found => Describe(found.Point, found.Probe))]
             );
+    }
+
+    /// <summary>A switch on all of a union's cases falls through into one of them, and no value takes that way.</summary>
+    bool IsIdleDefault(CodeUnit unit, int index)
+    {
+        var point = unit.Points[index];
+        if (!point.IsBranch || (index > 0 && unit.Points[index - 1] == point))
+            return false;
+        var il = image.BodyOf(unit.Method)!.Il;
+        var branch = Instruction.At(il, point.Offset);
+        return branch.Code == ILOpCode.Switch && branch.Targets(il).Contains(branch.End);
     }
 
     static bool IsWithin((SequencePoint First, SequencePoint Last) span, SequencePoint source) =>

@@ -33,7 +33,9 @@ sealed class ProbeService
         channel.Handle(Protocol.Moves, (request, _) =>
             new MovesResult([.. images[request.From].Units.MovesTo(images[request.To].Units)])
         );
-        channel.Handle(Protocol.Points, (request, _) => new PointsResult([.. new CountedPoints(Probed(request.Image).Units).All()]));
+        channel.Handle(Protocol.Points, (request, _) =>
+            new PointsResult([.. new CountedPoints(Probed(request.Image).Units).All()])
+        );
         channel.Handle(Protocol.Forget, (request, cancellation) => Done(() =>
             {
                 Array.ForEach(request.Images, image => images.TryRemove(image, out _));
