@@ -18,6 +18,8 @@ import { measureReload, parts as reloadParts, type ReloadPlan } from "./reload/m
 import { formatReloadReport } from "./reload/report.ts"
 import { formatReport } from "./report.ts"
 import { measureScripts } from "./scripts.ts"
+import { measureSessions } from "./sessions/measure.ts"
+import { formatSessionReport } from "./sessions/report.ts"
 import { measureStock } from "./stock.ts"
 import { copySubject } from "./subject.ts"
 
@@ -38,6 +40,8 @@ type Options = {
   readonly stockEdits?: number
   readonly mutants?: number
   readonly seed: number
+  readonly sessions?: boolean
+  readonly evaluations: number
 }
 
 type Outcome = { readonly results: object; readonly report: string; readonly isWrong?: boolean }
@@ -72,6 +76,8 @@ const command = new Command("npm run bench --")
     between(1, 1000),
   )
   .option("--scripts", "time exec of a one-line script, beside dotnet fsi")
+  .option("--sessions", "time resets and evaluations, and weigh a long session")
+  .option("--evaluations <count>", "with --sessions, the long session's length", between(10, 1e6), 10_000)
   .option("--no-stock", "time fslive only")
   .option("--json", "print every sample as JSON")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -87,6 +93,8 @@ if (options.part?.some((part) => !knownParts.includes(part)))
   command.error(`${options.reload ? "With" : "Without"} --reload, the parts are: ${knownParts.join(", ")}.`)
 if (options.scripts && (given ?? options.reload ?? options.mutants))
   command.error("--scripts runs by itself. Leave out the rest.")
+if (options.sessions && (given ?? options.reload ?? options.mutants ?? options.scripts))
+  command.error("--sessions runs by itself. Leave out the rest.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
@@ -111,6 +119,7 @@ try {
 
 function run(): Promise<Outcome> {
   if (options.scripts) return measureExec()
+  if (options.sessions) return measureRepl()
   if (options.reload) return measureApps()
   return options.mutants ? check(options.mutants) : measure()
 }
@@ -174,6 +183,11 @@ async function measureApps(): Promise<Outcome> {
 async function measureExec(): Promise<Outcome> {
   const sdk = await findSdk(scratch)
   return measureScripts({ runs: options.edits, timesStock: options.stock, sdk, scratch, home, commands, progress })
+}
+
+async function measureRepl(): Promise<Outcome> {
+  const results = await measureSessions({ evaluations: options.evaluations, scratch, home, commands, progress })
+  return { results, report: formatSessionReport(results, (await findSdk(scratch)).version) }
 }
 
 function end(exitCode: number): Promise<never> {

@@ -41,6 +41,12 @@ export function hostBytes(daemon: number, names: readonly string[]): number[] {
   return names.map((name) => Number(children.find((child) => child[3]?.includes(name))?.[2] ?? 0) * 1024)
 }
 
+/** NaN on Windows. */
+export function residentBytes(pid: number): number {
+  if (process.platform === "win32") return NaN
+  return Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)], { encoding: "utf8" })) * 1024
+}
+
 // On Linux ps gives whole seconds only.
 function cpuSecondsOf({ pid, time }: Entry): number {
   if (process.platform !== "linux") return time.split(":").reduce((sum, part) => sum * 60 + Number(part), 0)

@@ -51,11 +51,18 @@ function scriptOf(
   let entered = ""
   for (const { piece, ...source } of pieces) {
     if (entering(source) !== entered) blocks.push((entered = entering(source)))
-    blocks.push(piece.code.trim().includes("\n") ? " ".repeat(piece.column) + piece.code.trimEnd() : piece.code.trim())
+    blocks.push(textOf(piece, source.file))
   }
   const heading = `// An fslive session. Run it with: ${["dotnet fsi", ...others, "FILE"].join(" ").replace(/\s/g, " ")}\n`
   // With ;; each block is checked by itself, as it was in the session, and may hide an earlier name.
-  return [heading, ...blocks.filter(Boolean).map((block) => `${block.replace(/^\s*\n/, "")}\n;;\n`)].join("\n")
+  return [heading, ...blocks.filter(Boolean).map((block) => `${block}\n;;\n`)].join("\n")
+}
+
+function textOf({ code, line, column }: KeptPiece["piece"], file: string): string {
+  const placed = " ".repeat(column) + code.trimEnd()
+  if (/__(SOURCE_DIRECTORY|SOURCE_FILE|LINE)__/.test(code)) return `# ${line + 1} ${verbatim(file)}\n${placed}`
+  // Later lines are aligned with the first.
+  return code.trim().includes("\n") ? placed.replace(/^\s*\n/, "") : code.trim()
 }
 
 /** Relative paths, in directives and at run time, start where they did in the session. */

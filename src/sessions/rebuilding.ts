@@ -40,6 +40,9 @@ export class Rebuilding {
 
     const missing = Array.from(this.#misleading).find((name) => mentions(definition, name))
     if (missing) return this.#dropped(definition, `it uses ${missing}`)
+    // F# Interactive starts with an `it` of its own, which would compile.
+    if (!this.#bound.has("it") && mentions(definition, "it") && (await worker.uses(piece)).names.includes("it"))
+      return this.#dropped(definition, "it uses `it`, the value of an expression that does not run again")
     // Only a value can take long, and nothing else is worth losing to a cancellation.
     const computes = kind === "computing" || kind === "let"
     const end = await withGrace(signal, (late) => worker.evaluate(piece, file, undefined, computes ? late : undefined))

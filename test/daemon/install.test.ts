@@ -44,6 +44,8 @@ async function expectToFindAnError(bin: string) {
   const { code, value } = await cli.json(["check"])
   expect(value.diagnostics).toMatchObject([{ file: join(cwd, "A.fs"), line: 2, column: 14, code: "FS0001" }])
   expect(code).toBe(1)
+  // This loads the native part of the database.
+  expect((await cli.json(["session", "list"])).value.sessions).toEqual([])
   await cli.stop()
 }
 

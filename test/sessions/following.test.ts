@@ -1,6 +1,7 @@
+import { join } from "node:path"
 import { expect, test } from "vitest"
-import { createCli } from "../support/cli.ts"
-import { writeFiles } from "../support/folders.ts"
+import { createCli, runProcess } from "../support/cli.ts"
+import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
 let shop = `namespace Shop
@@ -184,4 +185,44 @@ test("a held lambda whose captures changed is named", async () => {
   const { values, notices } = await evaluate("(Shop.Cart.adders 5).Head 1")
   expect(values).toEqual(["6"])
   expect(notices).toEqual([expect.stringMatching(/^A value holds the closure at Shop.fs:\d+, which was replaced/)])
+})
+
+test("a save renews the standby, and --rebuild refuses errors and keeps the session", async () => {
+  const status = async () => (await cli.json(["status"])).value.sessions[0]
+  await expect.poll(async () => (await status()).standbyPid).toBeGreaterThan(0)
+  edit(["prices + 3", 'prices + "4"'])
+  expect(await cli.run(["session", "reset", "--rebuild"])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("FS0001"),
+  })
+  expect((await evaluate("tea.Price")).values).toEqual(["4"])
+
+  const stale = (await status()).standbyPid
+  edit(['prices + "4"', "prices + 4"])
+  await cli.run(["check"])
+  await expect.poll(async () => (await status()).standbyPid || stale).not.toBe(stale)
+  const renewed = (await status()).standbyPid
+  await cli.run(["session", "reset", "--rebuild"])
+  expect(await evaluate("total []")).toMatchObject({ values: ["4"], notices: [] })
+  expect(await pid()).toBe(renewed)
+
+  await expect.poll(async () => (await status()).standbyPid).toBeGreaterThan(0)
+  const patched = (await status()).standbyPid
+  edit(["prices + 4", "prices + 5"])
+  await cli.run(["session", "reset"])
+  expect(await evaluate("total []")).toMatchObject({ values: ["5"], notices: [] })
+  expect(await pid()).toBe(patched)
+})
+
+test("the session resumes with its projects under another daemon, and exports with them", async () => {
+  await evaluate('let mint = item "mint";; printfn "%d %d %d" mint.Price (charge ()) (secret ())')
+  await cli.stop()
+  expect((await evaluate("mint.Price")).values).toEqual(["4"])
+  const elsewhere = temporaryFolder()
+  await cli.run(["session", "export", join(elsewhere, "shop.fsx")])
+  await cli.stop()
+  expect(await runProcess("dotnet", ["fsi", join(elsewhere, "shop.fsx")])).toMatchObject({
+    code: 0,
+    stdout: "4 105 41\n",
+  })
 })
