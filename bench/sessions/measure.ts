@@ -1,10 +1,10 @@
-import { cpSync, mkdirSync } from "node:fs"
-import { basename, join } from "node:path"
+import { mkdirSync } from "node:fs"
+import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import type { Progress } from "../../src/base/log.ts"
-import { packageDirectory } from "../../src/base/paths.ts"
 import type { OutputOf } from "../../src/operations/index.ts"
 import { type Commands, fsliveCommand, timed } from "../commands.ts"
+import { copyExample } from "../reload/web-apps.ts"
 import { residentBytes } from "../resources.ts"
 import { type Api, apiOf } from "./api.ts"
 
@@ -35,10 +35,7 @@ export async function measureSessions(plan: SessionPlan): Promise<SessionResults
   const { scratch, home, commands, progress } = plan
   const [bare, example] = [join(scratch, "bare"), join(scratch, "example")]
   mkdirSync(bare)
-  cpSync(join(packageDirectory(), "examples"), example, {
-    recursive: true,
-    filter: (path) => !["bin", "obj"].includes(basename(path)),
-  })
+  copyExample(example)
   await commands.run(fsliveCommand(home, bare, ["session", "list"]))
   const status = JSON.parse(await commands.run(fsliveCommand(home, bare, ["status", "--json"]))) as OutputOf<"status">
   const api = apiOf(status)

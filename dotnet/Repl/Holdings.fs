@@ -112,7 +112,7 @@ module private Ties =
 type Holdings() =
     let submissions = ConcurrentDictionary<string, Assembly>()
     let ofThisPiece = ConcurrentQueue<Assembly>()
-    let values = Dictionary<int, PropertyInfo * Lazy<string>>()
+    let values = Dictionary<int, PropertyInfo * string>()
     let compiled = Event<unit>()
     let mutable lastId = 0
 
@@ -139,7 +139,7 @@ type Holdings() =
     member _.BeginPiece() : unit = ofThisPiece.Clear()
 
     /// Takes on the values that the piece has bound. Their properties give a mutable one's value at any later time.
-    member _.Hold(bound: FsiBoundValue list) : Held[] =
+    member _.Hold(findBound: string -> FsiBoundValue option) : Held[] =
         let statics = BindingFlags.Static ||| BindingFlags.Public ||| BindingFlags.NonPublic
 
         [|
@@ -150,11 +150,12 @@ type Holdings() =
                         && holder.FullName = holder.Name
                     then
                         for property in holder.GetProperties statics do
-                            match bound |> List.tryFind (fun value -> value.Name = property.Name) with
+                            match findBound property.Name with
                             | None -> ()
                             | Some value ->
                                 lastId <- lastId + 1
-                                values[lastId] <- property, lazy (spell value.Value.FSharpType)
+                                // The type itself would keep this version of the whole session's signature alive.
+                                values[lastId] <- property, spell value.Value.FSharpType
                                 { Name = property.Name; Id = lastId }
         |]
 
@@ -166,7 +167,7 @@ type Holdings() =
             for KeyValue(id, (property, spelling)) in values ->
                 {
                     Id = id
-                    Type = spelling.Value
+                    Type = spelling
                     IsMutable = property.CanWrite
                     Holds =
                         match Ties.ofValue replacedTypes property with

@@ -136,7 +136,7 @@ type Session(start: StartParams, progress: string -> unit) =
             Frames = thrown |> Option.map snd |> Option.defaultValue [||]
             Held =
                 if state = "succeeded" then
-                    holdings.Hold(fsi.GetBoundValues())
+                    holdings.Hold fsi.TryFindBoundValue
                 else
                     [||]
             Milliseconds = clock.Elapsed.TotalMilliseconds

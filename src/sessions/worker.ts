@@ -28,7 +28,7 @@ const streams = ["stdout", "stderr"] as const
 const cancelLimitMs = 3000
 const printLimitMs = 2000
 const longestString = 50_000
-const rehearsal = 'let _ = let twice x = x * 2 in sprintf "%A" (List.map twice [ 1 + 1 ])'
+const rehearsal = 'ignore (let twice x = x * 2 in sprintf "%A" (List.map twice [ 1 + 1 ]))'
 
 /** One process of F# Interactive. */
 export class Worker {
@@ -141,7 +141,7 @@ export class Worker {
     }
   }
 
-  /** Takes the compiler through a piece that binds nothing, so that the user's first one finds it warm. */
+  /** Takes the compiler through a piece that leaves no trace, so that the user's first one finds it warm. */
   async rehearse(file: string): Promise<void> {
     await this.evaluate({ code: rehearsal, line: 0, column: 0 }, file, () => {})
   }
