@@ -1,6 +1,7 @@
 import { realpathSync, statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
+import { remember, type Remembered, statOf } from "../workspace/disk.ts"
 import { ancestorsOf, filesIn, projectsUnder } from "./folders.ts"
 import type { Target } from "./project.ts"
 import { isProjectFile, isSolutionFile, readSolutionFile } from "./solution-file.ts"
@@ -17,6 +18,8 @@ type Kind = { readonly flag: string; readonly name: string; readonly matches: (p
 
 const solutions: Kind = { flag: "--sln", name: ".sln or .slnx file", matches: isSolutionFile }
 const projects: Kind = { flag: "--proj", name: "project file", matches: isProjectFile }
+
+const candidates = new Map<string, Remembered<string[]>>()
 
 /** What a command works on. Undefined when there is no solution or F# project there. */
 export async function findTarget(request: TargetRequest): Promise<Target | undefined> {
@@ -50,7 +53,7 @@ function named(kind: Kind, given: string): string {
 
 function atOrAbove(directory: string): string | undefined {
   for (const folder of ancestorsOf(directory)) {
-    const files = filesIn(folder)
+    const files = candidatesIn(folder)
     const solution = onlyOne(solutions, files)
     if (solution) return solution
     const here = files.filter((file) => /\.fsproj$/i.test(file))
@@ -59,10 +62,17 @@ function atOrAbove(directory: string): string | undefined {
   return undefined
 }
 
+/** Every command looks upwards from its directory, often through a folder as large as /tmp. */
+function candidatesIn(folder: string): string[] {
+  const stats = statOf(folder)
+  const read = (): string[] => filesIn(folder, (name) => isSolutionFile(name) || isProjectFile(name))
+  return stats ? remember(candidates, folder, stats, read) : []
+}
+
 // Inside a library's folder the user still wants its tests, and one workspace for all their terminals.
 function solutionListing(wanted: readonly string[], folder: string): string | undefined {
   for (const above of ancestorsOf(folder).slice(1)) {
-    const listing = filesIn(above).filter((file) => isSolutionFile(file) && lists(file, wanted))
+    const listing = candidatesIn(above).filter((file) => isSolutionFile(file) && lists(file, wanted))
     if (listing.length > 0) return listing.length === 1 ? listing[0] : undefined
   }
   return undefined

@@ -17,9 +17,9 @@ export function isUnder(folder: string, path: string): boolean {
 }
 
 /** Sorted, without hidden files. A folder that cannot be read is empty. */
-export function filesIn(directory: string): string[] {
+export function filesIn(directory: string, isWanted: (name: string) => boolean = () => true): string[] {
   return entriesOf(directory)
-    .filter((entry) => !entry.isDirectory() && !entry.name.startsWith("."))
+    .filter((entry) => !entry.isDirectory() && !entry.name.startsWith(".") && isWanted(entry.name))
     .map(({ name }) => join(directory, name))
     .toSorted()
 }

@@ -37,7 +37,7 @@ export function namedConfiguration(directory: string, given: string): string {
 
 export function configurationIn(folder: string): string | undefined {
   const nameless = [join(folder, ".fs.ini")].filter((file) => statOf(file))
-  const [only, ...others] = [...nameless, ...filesIn(folder).filter((file) => /\.fs\.ini$/i.test(file))]
+  const [only, ...others] = [...nameless, ...filesIn(folder, (name) => /\.fs\.ini$/i.test(name))]
   if (others.length === 0) return only
   const choices = [only, ...others].map((file) => `\n  --with ${file}`).join("")
   throw new FsliveError("usage", `${folder} holds more than one configuration. Choose one:${choices}`)

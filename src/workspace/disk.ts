@@ -14,7 +14,7 @@ export type FileState = {
 
 export type Listing = { readonly files: readonly string[]; readonly folders: readonly string[] }
 
-type Remembered<T> = { readonly stamp: string; readonly value: T }
+export type Remembered<T> = { readonly stamp: string; readonly value: T }
 
 const skippedFolders = /^(\..*|bin|obj|node_modules|TestResults)$/i
 // A file system's clock ticks coarsely, so a second write within one tick leaves the same stamp.
@@ -69,7 +69,7 @@ export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
   return `${ino}:${size}:${mtimeMs}:${ctimeMs}`
 }
 
-function remember<T>(memory: Map<string, Remembered<T>>, path: string, stats: Stats, read: () => T): T {
+export function remember<T>(memory: Map<string, Remembered<T>>, path: string, stats: Stats, read: () => T): T {
   const stamp = stampOf(stats)
   const known = memory.get(path)
   if (known?.stamp === stamp) return known.value
