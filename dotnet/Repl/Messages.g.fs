@@ -16,7 +16,7 @@ type CompletionsResult = { Typed: string; Items: Completion[] }
 type CheckParams = { Code: string; Pieces: Piece[] }
 type Diagnostic = { File: string; Line: int; Column: int; EndLine: int; EndColumn: int; Severity: string; Code: string; Message: string; Source: string }
 type CheckResult = { Diagnostics: Diagnostic[] }
-type EvaluateParams = { Piece: Piece; File: string; PrintsValues: bool }
+type EvaluateParams = { Piece: Piece; File: string; Directory: string; PrintsValues: bool }
 type Thrown = { Type: string; Message: string; StackTrace: string }
 type Frame = { Text: string; Assembly: string; Token: int; Offset: int }
 type Held = { Name: string; Id: int }
@@ -48,7 +48,7 @@ type CompileFilesResult = { Diagnostics: Diagnostic[] }
 type ProgressParams = { Message: string }
 
 module Protocol =
-    let Version = "a04b57d41f9486496f33acb6"
+    let Version = "9a5372e1befea3c8ee485d67"
     let Start = Request<StartParams, Nothing>("start")
     let Declarations = Request<DeclarationsParams, DeclarationsResult>("declarations")
     let Split = Request<SplitParams, SplitResult>("split")

@@ -57,7 +57,7 @@ let serve () : unit =
         fun request token ->
             withSession (fun session endMark ->
                 try
-                    session.Evaluate(request.Piece, request.File, request.PrintsValues, token)
+                    session.Evaluate(request, token)
                 finally
                     output.Write(ReadOnlySpan endMark)
                     errors.Write(ReadOnlySpan endMark))

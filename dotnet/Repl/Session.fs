@@ -64,12 +64,9 @@ type Session(start: StartParams, progress: string -> unit) =
             Directory.SetCurrentDirectory directory
             callersDirectory <- directory
 
-    /// Typed code is named for the caller's directory. A script's folder is only where its directives look.
+    /// A file's folder is only where its directives look.
     let enter (file: string) =
         let directory = Path.GetDirectoryName file
-
-        if Path.GetFileName file = "stdin" then
-            follow directory
 
         if directory <> compilersDirectory && Directory.Exists directory then
             Setup.lookIn directory fsi
@@ -101,16 +98,17 @@ type Session(start: StartParams, progress: string -> unit) =
 
     member _.Defines: string list = defines
 
-    member _.Evaluate(piece: Piece, file: string, printsValues: bool, token: CancellationToken) : EvaluateResult =
+    member _.Evaluate(request: EvaluateParams, token: CancellationToken) : EvaluateResult =
         let clock = Diagnostics.Stopwatch.StartNew()
-        enter file
+        follow request.Directory
+        enter request.File
         echo.GetStringBuilder().Clear() |> ignore
         printer.TakeValues() |> ignore
-        printer.IsSilent <- not printsValues
+        printer.IsSilent <- not request.PrintsValues
         holdings.BeginPiece()
         it <- None
         compiled.Reset() |> ignore
-        let result = runner.Start(fun () -> run piece file token)
+        let result = runner.Start(fun () -> run request.Piece request.File token)
 
         if WaitHandle.WaitAny [| runner.Finished; token.WaitHandle |] = 1 then
             // An abort inside the compiler could spoil its caches, so it gets a moment to reach the user's code.

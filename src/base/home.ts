@@ -51,7 +51,9 @@ export function readClaim(number: number, home?: string): Claim | undefined {
 /** The process that is to restart the daemon, if any is. */
 export function watchdogPid(): number | undefined {
   try {
-    return Number(readFileSync(watchdogFile(), "utf8")) || undefined
+    const pid = Number(readFileSync(watchdogFile(), "utf8"))
+    // Signal 0 throws for a watchdog that was killed.
+    return pid > 0 && process.kill(pid, 0) ? pid : undefined
   } catch {
     return undefined
   }

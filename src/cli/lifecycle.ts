@@ -116,7 +116,7 @@ function signalProcess(pid: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
-export function isRunning(pid: number): boolean {
+function isRunning(pid: number): boolean {
   try {
     // In a container with no init, an ended daemon stays a zombie, which still takes signals.
     return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"))

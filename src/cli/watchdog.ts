@@ -8,23 +8,15 @@ import { log } from "../base/log.ts"
 import { cacheDirectory, homeDirectory, packageDirectory } from "../base/paths.ts"
 import { call } from "./client.ts"
 import { type Connection, connectToDaemon } from "./connection.ts"
-import {
-  closing,
-  dismissWatchdog,
-  isRunning,
-  refuseIfUpdated,
-  startDetached,
-  startInBackground,
-  stopDaemon,
-} from "./lifecycle.ts"
+import { closing, dismissWatchdog, refuseIfUpdated, startDetached, startInBackground, stopDaemon } from "./lifecycle.ts"
 
 /** Returns once the home has a daemon, and a watchdog in the background. */
 export async function ensureWatchdog(): Promise<void> {
   const running = await connectToDaemon()
   running?.socket.destroy()
   await call("status", {})
-  const pid = watchdogPid()
-  if (running && pid && isRunning(pid)) return
+  // With no daemon, the pid may be from before a reboot.
+  if (running && watchdogPid()) return
   await startDetached([join(packageDirectory(), "dist", "cli.cjs"), "daemon", "--supervised"])
 }
 

@@ -101,7 +101,10 @@ export const replProtocol = defineProtocol({
       params: z.object({ code: z.string(), pieces: z.array(piece) }),
       result: z.object({ diagnostics: z.array(diagnostic) }),
     },
-    evaluate: { params: z.object({ piece, file: z.string(), printsValues: z.boolean() }), result: outcome },
+    evaluate: {
+      params: z.object({ piece, file: z.string(), directory: z.string(), printsValues: z.boolean() }),
+      result: outcome,
+    },
     /** Starts an empty F# Interactive on newer images. Code reaches the values in `keep` through `fslive.held`. */
     retype: {
       params: z.object({ images: z.array(z.string()), replacedTypes: z.array(z.string()), keep: z.array(z.int()) }),

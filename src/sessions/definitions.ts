@@ -1,11 +1,12 @@
 import type { Held, Part, Piece, Survivor } from "../protocol/repl.ts"
+import type { Origin } from "./origin.ts"
 
 /** A piece that succeeded, or one part of it. An `expression` has left nothing but `it`, and never runs again. */
 export type Definition = {
   readonly kind: Part["kind"] | "expression" | "whole piece"
   readonly names: readonly string[]
   readonly piece: Piece
-  readonly file: string
+  readonly origin: Origin
   readonly held: readonly Held[]
   /** It came from the spec's files, which a new worker runs afresh. */
   readonly isStartUp?: boolean
@@ -13,9 +14,9 @@ export type Definition = {
   readonly isSuspect?: boolean
 }
 
-/** Spares most expressions from being kept and parsed. */
+/** Spares most expressions from being kept and parsed. One of an internal type is run as `let internal it`. */
 export function mayDefine({ code }: Piece): boolean {
-  return /\b(let|use|type|open|module|exception|extern)\b|#/.test(code)
+  return /\b(let|use|type|open|module|exception|extern)\b|#/.test(code) && !/^\s*let internal it = /.test(code)
 }
 
 export function divide(whole: Definition, parts: readonly Part[]): Definition[] {

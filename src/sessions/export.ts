@@ -25,7 +25,10 @@ export async function exportSession(
   if (destination && !destination.overwrites && existsSync(destination.file))
     throw new FsliveError("usage", `${destination.file} exists. Name another file, or add --force.`)
   const { spec } = session
-  const pieces = [...(await Promise.all(spec.use.map(asPiece))), ...session.log.pieces()]
+  const pieces = [
+    ...(await Promise.all(spec.use.map((file) => asPiece(file, spec.directory)))),
+    ...session.log.pieces(),
+  ]
   const projects = spec.target ? await exportProjects(session, destination, signal) : undefined
   const script = scriptOf(spec, projects?.lines ?? [], pieces)
   if (destination) await writeFile(destination.file, script).catch(cannotWrite)
@@ -48,10 +51,17 @@ function scriptOf(
     projects.join("\n"),
     spec.load.length > 0 ? directive("load", spec.load) : "",
   ]
-  let entered = ""
-  for (const { piece, ...source } of pieces) {
-    if (entering(source) !== entered) blocks.push((entered = entering(source)))
-    blocks.push(textOf(piece, source.file))
+  const entered = { running: "", compiling: "" }
+  for (const { piece, directory, file } of pieces) {
+    // Relative paths, at run time and in directives, start where they did in the session.
+    if (directory !== entered.running) blocks.push(entering((entered.running = directory)))
+    if (
+      /^\s*#(r|reference|load|I)\b/m.test(piece.code) &&
+      dirname(file) !== entered.compiling &&
+      existsSync(dirname(file))
+    )
+      blocks.push(directive("silentCd", [(entered.compiling = dirname(file))]))
+    blocks.push(textOf(piece, file))
   }
   const heading = `// An fslive session. Run it with: ${["dotnet fsi", ...others, "FILE"].join(" ").replace(/\s/g, " ")}\n`
   // With ;; each block is checked by itself, as it was in the session, and may hide an earlier name.
@@ -65,17 +75,17 @@ function textOf({ code, line, column }: KeptPiece["piece"], file: string): strin
   return code.trim().includes("\n") ? placed.replace(/^\s*\n/, "") : code.trim()
 }
 
-/** Relative paths, in directives and at run time, start where they did in the session. */
-function entering({ directory, file }: Pick<KeptPiece, "directory" | "file">): string {
-  return `#silentCd ${verbatim(dirname(file))}\nSystem.IO.Directory.SetCurrentDirectory ${verbatim(directory)}`
+function entering(directory: string): string {
+  const path = verbatim(directory)
+  return `let () = if System.IO.Directory.Exists ${path} then System.Environment.CurrentDirectory <- ${path}`
 }
 
-async function asPiece(file: string): Promise<Omit<KeptPiece, "submission">> {
+async function asPiece(file: string, directory: string): Promise<Omit<KeptPiece, "submission">> {
   const bytes = await readFile(file).catch((error: unknown) => {
     throw new FsliveError("usage", `The session starts with ${file}, which cannot be read: ${messageOf(error)}`)
   })
   return {
-    directory: dirname(file),
+    directory,
     file,
     piece: { code: decodeText(bytes, file).replace(/;;\s*$/, ""), line: 0, column: 0 },
   }

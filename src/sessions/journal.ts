@@ -1,5 +1,6 @@
 import type { Held, Piece, Survivor } from "../protocol/repl.ts"
 import { type Definition, divide, mayDefine, withoutShadowed } from "./definitions.ts"
+import type { Origin } from "./origin.ts"
 import { Rebuilding } from "./rebuilding.ts"
 import { SilencedWarnings } from "./warnings.ts"
 import type { Worker } from "./worker.ts"
@@ -14,10 +15,10 @@ export class Journal {
   #rebuilding = new Rebuilding([])
 
   /** Of pieces that succeeded in a worker that is gone. */
-  static of(pieces: readonly { piece: Piece; file: string }[]): Journal {
+  static of(pieces: readonly (Origin & { piece: Piece })[]): Journal {
     const journal = new Journal()
-    for (const { piece, file } of pieces) {
-      journal.record(piece, file, [])
+    for (const { piece, file, directory } of pieces) {
+      journal.record(piece, { file, directory }, [])
       journal.warnings.filter(piece, [])
     }
     return journal
@@ -31,11 +32,11 @@ export class Journal {
     return this.#pending.length > 0
   }
 
-  record(piece: Piece, file: string, held: readonly Held[]): void {
-    if (mayDefine(piece)) this.#defined.push({ kind: "whole piece", names: [], piece, file, held })
+  record(piece: Piece, origin: Origin, held: readonly Held[]): void {
+    if (mayDefine(piece)) this.#defined.push({ kind: "whole piece", names: [], piece, origin, held })
     else if (held.length > 0) {
       if (this.#defined.at(-1)?.kind === "expression") this.#defined.pop()
-      this.#defined.push({ kind: "expression", names: ["it"], piece: { ...piece, code: "" }, file, held })
+      this.#defined.push({ kind: "expression", names: ["it"], piece: { ...piece, code: "" }, origin, held })
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Standing } from "./evaluation.ts"
-import { fileOf } from "./submission.ts"
+import { originOf } from "./origin.ts"
 import { standingOf, type Warm } from "./warm-up.ts"
 
 const bringsInCode = /^[ \t]*#(?:r|reference|load|i|I)\b.*?(?=;;|\r?$)/gm
@@ -16,7 +16,7 @@ export async function checkCode(
   const skipped = "#r and #load are not followed in a check, so what they bring in is unknown. Evaluate them first."
   const diagnostics = await warm.worker.check(code)
   return {
-    diagnostics: diagnostics.map((found) => ({ ...found, file: fileOf(source) })),
+    diagnostics: diagnostics.map((found) => ({ ...found, file: originOf(source).file })),
     ...standingOf(warm, code === given ? [] : [skipped]),
   }
 }

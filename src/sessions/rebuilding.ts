@@ -30,7 +30,7 @@ export class Rebuilding {
     awaitsFix: boolean,
     signal: AbortSignal,
   ): Promise<{ definition?: Definition; loss?: string }> {
-    const { kind, names, piece, file } = definition
+    const { kind, names, piece, origin } = definition
     const portable = await this.#portable(worker, definition)
     for (const name of names) this.#unchanged.delete(name)
     const isWhole = portable.length > 0 && portable.length === names.length
@@ -45,7 +45,9 @@ export class Rebuilding {
       return this.#dropped(definition, "it uses `it`, the value of an expression that does not run again")
     // Only a value can take long, and nothing else is worth losing to a cancellation.
     const computes = kind === "computing" || kind === "let"
-    const end = await withGrace(signal, (late) => worker.evaluate(piece, file, undefined, computes ? late : undefined))
+    const end = await withGrace(signal, (late) =>
+      worker.evaluate(piece, origin, undefined, computes ? late : undefined),
+    )
     const loss = `the last one ended while it rebuilt ${labelOf(definition)}`
     // One death may have had another cause, such as a kill.
     if (end.state === "ended" && !end.whileCancelling && !definition.isSuspect)
@@ -96,7 +98,7 @@ export class Rebuilding {
   async #carry(worker: Worker, definition: Definition, values: readonly [Held, Survivor][]): Promise<Held[]> {
     if (values.length === 0) return []
     const code = values.map(([held, survivor]) => carrying(held, survivor, definition)).join("\n")
-    const end = await worker.evaluate({ code, line: 0, column: 0 }, definition.file)
+    const end = await worker.evaluate({ code, line: 0, column: 0 }, definition.origin)
     if (end.state !== "succeeded") return []
     for (const [{ name }, { isMutable }] of values) if (!isMutable) this.#unchanged.add(name)
     return end.held

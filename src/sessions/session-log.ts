@@ -1,8 +1,9 @@
 import type { Entry, History, KeptPiece, Outcome } from "../store/history.ts"
 import { firstLineOf, mayDefine } from "./definitions.ts"
 import type { Tell } from "./events.ts"
+import { originOf } from "./origin.ts"
 import { BoundedText } from "./output.ts"
-import { fileOf, type Submission, type Submitted } from "./submission.ts"
+import type { Submission, Submitted } from "./submission.ts"
 import { transcriptOf } from "./transcript.ts"
 
 const longestOutput = 4000
@@ -21,9 +22,9 @@ export class SessionLog {
 
   /** Stores a submission before it runs, and each piece that succeeds before anyone hears of it. */
   async recording(submission: Submission, run: (submission: Submission) => Promise<Submitted>): Promise<Submitted> {
-    const { code, directory, client = "" } = submission
+    const { code, client = "" } = submission
     if (!/\S/.test(code)) return run(submission)
-    const id = this.#history.begin({ session: this.#session, client, directory, file: fileOf(submission), code })
+    const id = this.#history.begin({ session: this.#session, client, ...originOf(submission), code })
     this.#tell("submitted", firstLineOf(code), { submission: id, client })
     const output = new BoundedText(longestOutput)
     let position = 0

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises"
-import { basename, dirname } from "node:path"
+import { basename } from "node:path"
 import { directive } from "../base/directive.ts"
 import { decodeText } from "../base/encoding.ts"
 import { messageOf } from "../base/errors.ts"
@@ -43,7 +43,7 @@ export async function startUp(warm: Warm, journal: Journal, spec: SessionSpec, s
     const code = await readFile(file)
       .then((bytes) => decodeText(bytes, file))
       .catch((error: unknown) => void notices.push(`At start-up, ${basename(file)} was not read: ${messageOf(error)}`))
-    if (code !== undefined) await run([file], { code, directory: dirname(file), file })
+    if (code !== undefined) await run([file], { code, directory: spec.directory, file })
   }
   journal.endStartUp()
   return notices

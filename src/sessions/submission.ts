@@ -1,9 +1,9 @@
-import { join } from "node:path"
 import type { Progress } from "../base/log.ts"
 import type { Piece } from "../protocol/repl.ts"
 import { readEcho } from "./echo.ts"
 import type { Interruption, PieceResult } from "./evaluation.ts"
 import type { Journal } from "./journal.ts"
+import { originOf } from "./origin.ts"
 import { BoundedText } from "./output.ts"
 import { piecesOf } from "./pieces.ts"
 import type { Warm } from "./warm-up.ts"
@@ -51,10 +51,17 @@ export async function submit(
   let room = keptPerSubmission
   for await (const piece of piecesOf(warm.worker, submission, () => results.at(-1)?.ok ?? true)) {
     if (signal.aborted) return { results, interruption: cancelled }
-    const { end, result } = await evaluatePiece(warm, journal, piece, submission, Math.min(room, keptPerStream), signal)
+    const { end, result, asRun } = await evaluatePiece(
+      warm,
+      journal,
+      piece,
+      submission,
+      Math.min(room, keptPerStream),
+      signal,
+    )
     room -= result.stdout.length + result.stderr.length
     results.push(result)
-    submission.onResult(result, piece)
+    submission.onResult(result, asRun)
     if (end.state === "cancelled") return { results, interruption: cancelled }
     if (end.state === "ended") return { results, interruption: lossOf(end) }
   }
@@ -70,16 +77,17 @@ async function evaluatePiece(
   submission: Submission,
   limit: number,
   signal: AbortSignal,
-): Promise<{ end: PieceEnd; result: PieceResult }> {
+): Promise<{ end: PieceEnd; result: PieceResult; asRun: Piece }> {
   const { onOutput } = submission
-  const file = fileOf(submission)
+  const origin = originOf(submission)
   const kept = { stdout: new BoundedText(limit), stderr: new BoundedText(limit) }
   const keep: OutputListener = (stream, text) => (kept[stream].add(text), onOutput(stream, text))
   worker.onProgress = submission.onProgress
-  let end = await worker.evaluate(piece, file, keep, signal).finally(() => (worker.onProgress = undefined))
+  let end = await worker.evaluate(piece, origin, keep, signal).finally(() => (worker.onProgress = undefined))
   const reworded = signal.aborted ? undefined : rewordingOf(piece, end, submission)
-  if (reworded) end = await worker.evaluate({ ...piece, code: reworded }, file, keep, signal)
-  if (end.state === "succeeded") journal.record(piece, file, end.held)
+  const asRun = { ...piece, code: reworded ?? piece.code }
+  if (reworded) end = await worker.evaluate(asRun, origin, keep, signal)
+  if (end.state === "succeeded") journal.record(piece, origin, end.held)
   const {
     echo = "",
     values = [],
@@ -93,6 +101,7 @@ async function evaluatePiece(
   const shown = journal.warnings.filter(piece, diagnostics)
   return {
     end,
+    asRun,
     result: {
       ok: end.state === "succeeded",
       ...output,
@@ -113,11 +122,6 @@ function rewordingOf({ code }: Piece, end: PieceEnd, { commandLine }: Submission
   // In its script, a statement such as `failwith "..."` is known to be of type unit.
   if (commandLine && hasError("FS0030", /'it'/)) return `${code}\n${/^ *(?=\S)/m.exec(code)?.[0] ?? ""}()`
   return undefined
-}
-
-/** The name under which the code is evaluated. */
-export function fileOf({ directory, file }: Pick<Submission, "directory" | "file">): string {
-  return file ?? join(directory, "stdin")
 }
 
 function lossOf({ whileCancelling, cause }: { whileCancelling: boolean; cause: string }): Interruption {

@@ -111,7 +111,7 @@ export class WorkerSource {
     }
     const ready = this.#start(spec, workspace, () => {}, end.signal).then(async (warm) => {
       void warm.worker.ended.then(forget)
-      await warm.worker.rehearse(join(warm.cwd, "stdin"))
+      await warm.worker.rehearse(warm.cwd)
       for (const older of this.#standbys.splice(0, this.#standbys.indexOf(standby))) older.end.abort()
       return (standby.warm = warm)
     })

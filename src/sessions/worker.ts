@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto"
-import { join } from "node:path"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Progress } from "../base/log.ts"
 import { type Child, ChildEnded, type Ending, startChild } from "../processes/child.ts"
@@ -16,6 +15,7 @@ import {
 } from "../protocol/repl.ts"
 import { prepareLaunch, type WorkerPlan } from "./launch.ts"
 import { coreNamespaces, opensFor } from "./opens.ts"
+import { type Origin, originOf } from "./origin.ts"
 import { MarkedOutput, type Stream } from "./output.ts"
 import type { Divided } from "./pieces.ts"
 
@@ -142,8 +142,8 @@ export class Worker {
   }
 
   /** Takes the compiler through a piece that leaves no trace, so that the user's first one finds it warm. */
-  async rehearse(file: string): Promise<void> {
-    await this.evaluate({ code: rehearsal, line: 0, column: 0 }, file, () => {})
+  async rehearse(directory: string): Promise<void> {
+    await this.evaluate({ code: rehearsal, line: 0, column: 0 }, originOf({ directory }), () => {})
   }
 
   uses(piece: Piece): Promise<{ names: string[]; isSettled: boolean }> {
@@ -163,15 +163,15 @@ export class Worker {
     return survivors
   }
 
-  /** With no listener, nothing is printed. `file` names the text. For `stdin`, its folder becomes the current directory. */
-  async evaluate(piece: Piece, file: string, onOutput?: OutputListener, signal?: AbortSignal): Promise<PieceEnd> {
+  /** With no listener, nothing is printed. */
+  async evaluate(piece: Piece, origin: Origin, onOutput?: OutputListener, signal?: AbortSignal): Promise<PieceEnd> {
     signal?.throwIfAborted()
     let deadline: NodeJS.Timeout | undefined
     const insist = (): void => void (deadline = setTimeout(() => void this.stop(), cancelLimitMs))
     signal?.addEventListener("abort", insist)
     const printed = Promise.all(streams.map((stream) => this.#output[stream].read((text) => onOutput?.(stream, text))))
     try {
-      const outcome = await this.#child.request("evaluate", { piece, file, printsValues: !!onOutput }, signal)
+      const outcome = await this.#child.request("evaluate", { piece, ...origin, printsValues: !!onOutput }, signal)
       await printed
       return outcome
     } catch (error) {
@@ -193,7 +193,7 @@ export class Worker {
     const { declarations } = await this.#child.request("declarations", { assemblies })
     const opens = [...opensFor(declarations), ...coreNamespaces]
     const run = async (code: string): Promise<boolean> =>
-      (await this.evaluate({ code, line: 0, column: 0 }, join(cwd, "stdin"))).state === "succeeded"
+      (await this.evaluate({ code, line: 0, column: 0 }, originOf({ directory: cwd }))).state === "succeeded"
     // One that the compiler refuses must not keep the others shut.
     const opened = (await run(opens.join("\n"))) ? opens : []
     if (opened !== opens) for (const open of opens) if (await run(open)) opened.push(open)

@@ -193,7 +193,7 @@ test("a save renews the standby, and --rebuild refuses errors and keeps the sess
   edit(["prices + 3", 'prices + "4"'])
   expect(await cli.run(["session", "reset", "--rebuild"])).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining("FS0001"),
+    stdout: expect.stringMatching(/Shop.fs.*error FS/),
   })
   expect((await evaluate("tea.Price")).values).toEqual(["4"])
 

@@ -9,7 +9,11 @@ import { createCli } from "../support/cli.ts"
 import { temporaryFolder } from "../support/folders.ts"
 import { isRunning } from "../support/processes.ts"
 
-const cwd = temporaryFolder({ "lib.fsx": "let fromFile = 7", "effects.txt": "" })
+const cwd = temporaryFolder({
+  "lib.fsx": "let fromFile = 7",
+  "effects.txt": "",
+  "sub/read.fsx": 'let size = System.IO.File.ReadAllText("lib.fsx").Length',
+})
 // Most workers here would never use their standby.
 const cli = createCli({ cwd, env: { FSLIVE_STANDBYS: "0" } })
 const database = join(cli.home, "sessions.db")
@@ -29,6 +33,7 @@ async function kill(pid: number) {
 
 test("after a crash and after a stop, definitions are back, and what was left out is listed and can be run", async () => {
   daemon = await startDaemon(cli)
+  await cli.run(["load", "sub/read.fsx"])
   for (const code of [
     '#load "lib.fsx"\nopen System.IO\n#nowarn "25"',
     'type Cup = { Size: int };;\nlet effect (text: string) = File.AppendAllText("effects.txt", text)',
@@ -48,9 +53,9 @@ test("after a crash and after a stop, definitions are back, and what was left ou
   expect(resumed).toMatchObject({ ok: true, results: [{ diagnostics: [] }] })
   expect(valueIn(resumed)).toBe("(7, 7, 1, 4)")
   expect(resumed.notices).toEqual([
-    expect.stringMatching(/^Left out, as statements.*\n {2}4: cups <- 8; effect "a"\n {2}5: effect "b"\n {2}7: 5$/),
-    expect.stringMatching(/^Left out from where it crashed.*\n {2}8: let before/),
-    expect.stringMatching(/^Computed again from source: .*cups, big, early, before\.$/),
+    expect.stringMatching(/^Left out, as statements.*\n {2}5: cups <- 8; effect "a"\n {2}6: effect "b"\n {2}8: 5$/),
+    expect.stringMatching(/^Left out from where it crashed.*\n {2}9: let before/),
+    expect.stringMatching(/^Computed again from source: size, .*cups, big, early, before\.$/),
     expect.stringMatching(/^Dropped echo, because it uses `it`/),
   ])
 
@@ -58,10 +63,10 @@ test("after a crash and after a stop, definitions are back, and what was left ou
   expect((await cli.run(["eval", probe])).stdout).toContain("(7, 7, 1, 4)")
   daemon = await startDaemon(cli)
   expect(effects()).toBe("abc")
-  expect((await cli.run(["session", "replay", "--list"])).stdout).toContain("8  crashed  let before")
+  expect((await cli.run(["session", "replay", "--list"])).stdout).toContain("9  crashed  let before")
   expect((await cli.run(["session", "replay"])).code).toBe(0)
   expect(valueIn(await evaluate(probe))).toBe("(8, 8, 1, 4)")
-  expect((await cli.run(["session", "replay", "4"])).code).toBe(0)
+  expect((await cli.run(["session", "replay", "5"])).code).toBe(0)
   expect(effects()).toBe("abcaba")
   expect(statSync(database).mode & 0o077).toBe(0)
 })
