@@ -14,7 +14,7 @@ sealed class UserCode
     static int initialiserDepth;
 
     public readonly Recorder Recorder;
-    public readonly SharedState State = new();
+    public readonly SharedState State;
     public readonly SourceLocator Locator = new();
 
     /// <summary>The ids of each batch of cases that the last run announced.</summary>
@@ -23,7 +23,7 @@ sealed class UserCode
     readonly Probes probes = new();
     readonly Dictionary<string, Assembly> probed = [];
 
-    public UserCode() => Recorder = new(probes);
+    public UserCode() => State = new(Recorder = new(probes));
 
     public FrameMarks? Frames { get; private set; }
 

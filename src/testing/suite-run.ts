@@ -88,6 +88,10 @@ export class Gathering {
     for (const [id, recording] of recorded) this.#cases.set(id, recording)
     this.#startUp.push(host.past.startUp)
     const holders = new Set(recorded.flatMap(([id, { probes, around }]) => holdersOf(id, [probes, around], units)))
+    // The code that set a field may be gone by now, while the field keeps what it was given.
+    this.#changedState.push(...[...holders].filter((one) => host.past.written.has(one)).map((one) => [one]))
+    for (const part of recorded.flatMap(([, { probes, around }]) => [probes, around]))
+      for (const state of units.footprintOf(part).writes) host.past.written.add(state)
     const answer = attempt.interruption
       ? undefined
       : await host.child.request("inspect", { holders: [...holders] }).catch(() => undefined)

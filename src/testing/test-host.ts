@@ -20,13 +20,22 @@ import { noProbes, type Probes } from "./selection/units.ts"
 /** A host that is built for one project's engine. */
 export type HostProgram = { readonly engine: Engine; readonly path: string }
 
+/** What a host's runs have told so far. */
+type Past = {
+  /** The batches of cases that it found. */
+  readonly announced: Case[][]
+  readonly ran: Set<string>
+  /** The static fields that its tests may have set. */
+  readonly written: Set<string>
+  startUp: Probes
+}
+
 /** A process in a run folder of its own. It loads none of the user's assemblies before `loadTests`. */
 export type TestHost = {
   readonly program: HostProgram
   readonly child: Child<typeof testHostProtocol>
   readonly folder: RunFolder
-  /** What its runs have told so far: the batches of cases, those that ran, and the code that ran outside them. */
-  readonly past: { readonly announced: Case[][]; readonly ran: Set<string>; startUp: Probes }
+  readonly past: Past
   lowerPriority(): void
   /** The start of what the runtime printed about a crash, if it has. */
   crashReport(): string | undefined
@@ -105,7 +114,7 @@ export async function startTestHost(
       await child.request("saveProfile", {})
       return withoutAssemblies(await readFile(inFolder(profileFile)), users)
     }
-    const past = { announced: [], ran: new Set<string>(), startUp: noProbes }
+    const past = { announced: [], ran: new Set<string>(), written: new Set<string>(), startUp: noProbes }
     const lowerPriority = (): void => setPriority(child.pid, lowestPriority)
     return { program, child, folder, past, lowerPriority, crashReport, profile: nextProfile, dispose }
   } catch (error) {

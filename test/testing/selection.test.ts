@@ -60,7 +60,9 @@ const cases: [what: string, edit: Edit, failures: string[], selected?: string[] 
   ["work of an agent", ["n + 100", "n + 200"], ["agentA", "agentB"]],
   ["a reader of a table that no test changes", ['+ "!"', '+ "?"'], ["looks"]],
   ["code that no test runs", ["never called", "still not"], []],
-  ["a lazy value's code", ["() = 8", "() = 80"], ["lazyA", "lazyB"]],
+  ["a lazy value's code", ["() = 8", "() = 80"], ["lazyA", "lazyB"], everything],
+  ["a reader of a lazy value", ["same 8 Stock.flour", "same 9 Stock.flour"], ["lazyA"]],
+  ["code behind a cache in a lazy value", ["() = 6", "() = 60"], ["shelfA", "shelfB"]],
   ["code behind a cache", ["n * n", "n * n * n"], ["cacheA", "cacheB"]],
   ["a counter, which must start afresh", ["tickets + 1", "1 + tickets"], [], ["counts"]],
   ["a fixture's code", ["() = 9", "() = 90"], ["Baking.one", "Baking.two"]],
@@ -97,8 +99,19 @@ test.each(cases)("%s", async (_, edit, failures, selected = failures) => {
   expect(ran(report)).toEqual(selected === everything ? all : selected)
 })
 
+test("a patched host does not show a test what code that has since gone left in a mutable", async () => {
+  await run({ all: true })
+  const pure: Edit = ["    tickets <- tickets + 1\n    tickets", "    tickets + 1"]
+  save(pure)
+  expect(failed(await run())).toEqual([])
+  save(pure, ["same 1 (Stock.ticket ())", "same 2 (Stock.ticket ())"])
+  expect(failed(await run())).toEqual(["counts"])
+})
+
 test("a patched host gives a failure the lines of today, and a comment then moves them without a run", async () => {
   const lower: Edit = ["let add a", "// one\n// two\nlet add a"]
+  save()
+  await run()
   // It must have passed twice in one process for a failure there to count.
   for (const limit of [99, 98]) {
     save(["n > 100", `n > ${limit}`])

@@ -12,13 +12,15 @@ static class Contents
 {
     const int LongestArray = 1 << 20;
 
-    /// <summary>These change inside only to keep what they have worked out, with no help from the user's code.</summary>
+    /// <summary>These change inside only to reuse buffers, or to keep what they have worked out without the user's code.</summary>
     static readonly string[] Constants =
     [
         "System.Reflection.MemberInfo",
         "System.Reflection.ParameterInfo",
         "System.Reflection.Assembly",
         "System.Reflection.Module",
+        "System.Buffers.ArrayPool`1",
+        "Microsoft.IO.RecyclableMemoryStreamManager",
         "System.String",
         "System.StringComparer",
         "System.TimeZoneInfo",

@@ -4,7 +4,7 @@ using Fslive.TestHost.Messages;
 namespace Fslive.TestHost;
 
 /// <summary>Notes what static fields and cases hold when they are made, to tell later which of it tests have changed.</summary>
-sealed class SharedState
+sealed class SharedState(Recorder recorder)
 {
     const int MostObjects = 300_000;
     const int MostObjectsOfOne = 30_000;
@@ -17,15 +17,24 @@ sealed class SharedState
         public readonly List<Noted> Users = [];
         public List<string>? Holders;
         public int? Digest;
+
+        /// <summary>Being forced is no change to it. Its parts are its function, and then its value.</summary>
+        public bool IsFollowedLazy;
+
+        public void Add(Noted part)
+        {
+            Parts.Add(part);
+            part.Users.Add(this);
+        }
     }
 
-    readonly List<(Module Module, Static Field)> unset = [];
+    readonly HashSet<(Module Module, Static Field)> unset = [];
     readonly HashSet<int> initialised = [-1];
     readonly Dictionary<object, Noted> noted = new(ReferenceEqualityComparer.Instance);
     readonly Dictionary<string, List<Noted>> held = [];
 
     public void Add(Assembly assembly, Static[] fields) =>
-        unset.AddRange(fields.Select(field => (assembly.ManifestModule, field)));
+        unset.UnionWith(fields.Select(field => (assembly.ManifestModule, field)));
 
     public void Initialised(int constructor)
     {
@@ -34,20 +43,14 @@ sealed class SharedState
     }
 
     /// <summary>Reading a field of a type that is not yet initialised would run the user's code.</summary>
-    public void NoteStatics()
-    {
-        // Reflection can wait for a static constructor on another thread, which ends by coming here.
-        if (!Monitor.TryEnter(noted, 1000))
-            return;
-        try
+    public void NoteStatics() =>
+        WhileLocked(() =>
         {
-            unset.RemoveAll(entry => IsInitialised(entry.Field.After) && Note(entry.Module, entry.Field));
-        }
-        finally
-        {
-            Monitor.Exit(noted);
-        }
-    }
+            // Noting can itself end a static constructor, and so come here again.
+            foreach (var entry in unset.Where(entry => IsInitialised(entry.Field.After)).ToList())
+                if (unset.Remove(entry) && !Note(entry.Module, entry.Field))
+                    unset.Add(entry);
+        });
 
     public void Note(string holder, object? value)
     {
@@ -55,27 +58,12 @@ sealed class SharedState
             return;
         lock (noted)
         {
-            var limit = Math.Min(noted.Count + MostObjectsOfOne, MostObjects);
-            Queue<Noted> unread = [];
-            var top = NoteOf(value);
+            var top = NoteWithParts(value);
             if (top.Holders?.Contains(holder) == true)
                 return;
             (top.Holders ??= []).Add(holder);
             held.TryAdd(holder, []);
             held[holder].Add(top);
-            while (noted.Count < limit && unread.TryDequeue(out var next))
-                next.Digest = Contents.DigestOf(next.Value, part =>
-                {
-                    next.Parts.Add(NoteOf(part));
-                    next.Parts[^1].Users.Add(next);
-                });
-
-            Noted NoteOf(object part)
-            {
-                if (!noted.TryGetValue(part, out var note))
-                    unread.Enqueue(noted[part] = note = new(part));
-                return note;
-            }
         }
     }
 
@@ -88,7 +76,10 @@ sealed class SharedState
             HashSet<Noted> explained = [];
             var tops = holders.SelectMany(holder => held.GetValueOrDefault(holder) ?? []);
             foreach (var note in Reach(tops, note => note.Parts))
-                if (note.Digest is null || note.Digest != Contents.DigestOf(note.Value, _ => { }))
+                if (
+                    !note.IsFollowedLazy
+                    && (note.Digest is null || note.Digest != Contents.DigestOf(note.Value, _ => { }))
+                )
                 {
                     // Most changed objects are private parts of one that is dealt with already.
                     if (note is { Holders: null, Users: [var user] } && explained.Contains(user) && explained.Add(note))
@@ -99,6 +90,57 @@ sealed class SharedState
                     ]);
                 }
             return [.. groups.DistinctBy(group => string.Join('\n', group))];
+        }
+    }
+
+    Noted NoteWithParts(object value)
+    {
+        var limit = Math.Min(noted.Count + MostObjectsOfOne, MostObjects);
+        Queue<Noted> unread = [];
+        var top = NoteOf(value);
+        while (noted.Count < limit && unread.TryDequeue(out var next))
+        {
+            var function = LazyValues.Follow(
+                next.Value,
+                () => recorder.Initialising(starts: true),
+                made => Forced(next, made)
+            );
+            if (function is null)
+                next.Digest = Contents.DigestOf(next.Value, part => next.Add(NoteOf(part)));
+            else
+                next.Add(NoteOf(function));
+            next.IsFollowedLazy = function is not null;
+        }
+        return top;
+
+        Noted NoteOf(object part)
+        {
+            if (!noted.TryGetValue(part, out var note))
+                unread.Enqueue(noted[part] = note = new(part));
+            return note;
+        }
+    }
+
+    void Forced(Noted lazy, object? value)
+    {
+        recorder.Initialising(starts: false);
+        if (Contents.CanChange(value) && !WhileLocked(() => lazy.Add(NoteWithParts(value))))
+            lazy.IsFollowedLazy = false;
+    }
+
+    /// <summary>Reflection can wait for a static constructor on another thread, which may be waiting for this lock.</summary>
+    bool WhileLocked(Action work)
+    {
+        if (!Monitor.TryEnter(noted, 1000))
+            return false;
+        try
+        {
+            work();
+            return true;
+        }
+        finally
+        {
+            Monitor.Exit(noted);
         }
     }
 
