@@ -42,6 +42,11 @@ export function sectionOf(settings: RunSettings, name: string): readonly XmlElem
   return childrenOf(settings.find((section) => section.name === name))
 }
 
+export function valueOf(settings: RunSettings, section: string, name: string): string | undefined {
+  const setting = sectionOf(settings, section).find((one) => one.name === name)
+  return setting && textOf(setting).trim()
+}
+
 export function environmentOf(settings: RunSettings): Record<string, string> {
   const variables = sectionOf(sectionOf(settings, "RunConfiguration"), "EnvironmentVariables")
   return Object.fromEntries(variables.map((variable) => [variable.name, textOf(variable)]))

@@ -238,7 +238,7 @@ public class Tests
     }
     [Test, DependsOn(nameof(adds))] public void follows() { }
     [Test, Retry(1)] public void retried() => System.ArgumentOutOfRangeException.ThrowIfZero(tries++);
-    [Test, Explicit] public void @explicit() => throw new System.Exception("ran");
+    [Test, Explicit] public void explicitOnly() => throw new System.Exception("ran");
     [Test, Arguments(1), Arguments(0)] public void rows(int n) => System.ArgumentOutOfRangeException.ThrowIfZero(n);
     [Test] public void overflows() => Lib.overflow();
     [Test] public void exits() => Lib.quit();

@@ -7,7 +7,7 @@ import type { Launch } from "../../processes/spawn.ts"
 import { ancestorsOf } from "../../projects/folders.ts"
 import { splitArguments } from "../../reload/launch-profile.ts"
 import type { Build } from "../../workspace/generation.ts"
-import { readRunSettings, runSettingsXml } from "../run-settings.ts"
+import { readRunSettings } from "../run-settings.ts"
 import { isAdapter } from "../runner-choice.ts"
 import { plainProgramRunner } from "./plain-program.ts"
 import type { Runner } from "./runner.ts"
@@ -30,12 +30,7 @@ export async function candidateRunners({ project, generation }: Build, directory
   if (files.includes("Microsoft.Testing.Platform.dll") && (!hasVsTest || asksForTestingPlatform(target.directory)))
     runners.push(testingPlatformRunner(dotnet(assembly, ...splitArguments(project.testArguments)), files))
   if (!hasVsTest) return [...runners, plainProgramRunner(dotnet(assembly), project.name)]
-  const settings = runSettingsXml(readRunSettings(project.runSettingsFile), {
-    // Adapters behave differently for an editor.
-    DesignMode: "false",
-    BatchSize: "1",
-    ResultsDirectory: join(directory, "TestResults"),
-  })
+  const settings = readRunSettings(project.runSettingsFile)
   return [...runners, vstestRunner(dotnet(join(sdk.directory, "vstest.console.dll")), assembly, settings)]
 }
 

@@ -1,5 +1,8 @@
+import { dirname, join } from "node:path"
 import type { Launch } from "../../processes/spawn.ts"
 import { CrashReport } from "../interruptions.ts"
+import { type RunSettings, runSettingsXml, valueOf } from "../run-settings.ts"
+import { passesFilter, type Properties } from "./case-filter.ts"
 import { withPeer } from "./peer.ts"
 import { type Listed, namesOf, type Result, type Runner, RunnerEnded, textOf } from "./runner.ts"
 import { type Message, messagesOf, send } from "./vstest-wire.ts"
@@ -34,7 +37,14 @@ const errorLevel = 2
 const outcomes = ["skipped", "passed", "failed", "skipped", "failed"] as const
 
 /** Drives vstest.console, the runner of `dotnet test`, in its design mode, as an editor does. */
-export function vstestRunner(console: Launch, assembly: string, settings: string): Runner {
+export function vstestRunner(console: Launch, assembly: string, runSettings: RunSettings): Runner {
+  const settings = runSettingsXml(runSettings, {
+    // Adapters behave differently for an editor.
+    DesignMode: "false",
+    BatchSize: "1",
+    ResultsDirectory: join(dirname(assembly), "TestResults"),
+  })
+  const filter = valueOf(runSettings, "RunConfiguration", "TestCaseFilter")
   const known = new Map<string, TestCase>()
   const launchFor = (port: number): Launch => ({
     ...console,
@@ -77,7 +87,10 @@ export function vstestRunner(console: Launch, assembly: string, settings: string
       })
       if (isAborted) throw hostEnded(errors)
       if (errors.length > 0) listener.problem(errors.join("\n"))
-      return Array.from(known.values(), (test) => listed(test))
+      // NUnit's adapter applies the filter to a whole run only, and would run a chosen test that the filter excludes.
+      const passes = (test: TestCase): boolean =>
+        !filter || !/nunit/i.test(test.ExecutorUri) || passesFilter(filter, nunitProperties(test))
+      return [...known.values()].filter(passes).map((test) => listed(test))
     },
 
     async run(uids, listener, signal) {
@@ -131,23 +144,41 @@ function hostEnded(errors: readonly string[]): RunnerEnded {
   return new RunnerEnded({ hadConnected: true, exit: undefined, crashReport: report.text, lastOutput })
 }
 
+function propertyOf(test: TestCase, id: string): unknown {
+  return test.Properties.find(({ Key }) => Key.Id === id)?.Value
+}
+
+function traitsOf(test: TestCase): { Key: string; Value: string }[] {
+  const categories = propertyOf(test, "MSTestDiscoverer.TestCategory") ?? propertyOf(test, "NUnit.TestCategory") ?? []
+  const traits = (propertyOf(test, "TestObject.Traits") ?? []) as { Key: string; Value: string }[]
+  return [...traits, ...(categories as string[]).map((Value) => ({ Key: "Category", Value }))]
+}
+
+function nunitProperties(test: TestCase): Properties {
+  const names = [
+    { Key: "FullyQualifiedName", Value: test.FullyQualifiedName },
+    { Key: "Name", Value: test.DisplayName ?? "" },
+  ]
+  return (name) =>
+    [...names, ...traitsOf(test)]
+      .filter(({ Key }) => Key.toLowerCase() === (name === "testcategory" ? "category" : name))
+      .map(({ Value }) => Value)
+}
+
 function listed(test: TestCase, displayName = test.DisplayName): Listed {
-  const property = (id: string): unknown => test.Properties.find(({ Key }) => Key.Id === id)?.Value
-  const traits = (property("TestObject.Traits") ?? []) as { Key: string; Value: string }[]
-  const categories = (property("MSTestDiscoverer.TestCategory") ?? property("NUnit.TestCategory") ?? []) as string[]
   return {
     uid: test.Id,
     ...namesOf({
       displayName: displayName ?? test.FullyQualifiedName,
       fullName: test.FullyQualifiedName,
-      type: property("TestCase.ManagedType") as string | undefined,
-      method: property("TestCase.ManagedMethod") as string | undefined,
+      type: propertyOf(test, "TestCase.ManagedType") as string | undefined,
+      method: propertyOf(test, "TestCase.ManagedMethod") as string | undefined,
       isXunit: /xunit/i.test(test.ExecutorUri),
     }),
-    labels: [...traits.map(({ Key, Value }) => Value || Key), ...categories],
+    labels: traitsOf(test).map(({ Key, Value }) => Value || Key),
     file: test.CodeFilePath || null,
     line: test.LineNumber > 0 ? test.LineNumber : null,
-    isExplicit: property("NUnit.Explicit") === true || property("XunitTestCaseExplicit") === true,
+    isExplicit: propertyOf(test, "NUnit.Explicit") === true || propertyOf(test, "XunitTestCaseExplicit") === true,
   }
 }
 
