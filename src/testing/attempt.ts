@@ -3,6 +3,7 @@ import { ChildEnded } from "../processes/child.ts"
 import { describeExit } from "../processes/spawn.ts"
 import type { Delta } from "../protocol/probes.ts"
 import type { Case, CaseResult } from "../protocol/test-host.ts"
+import { crashOf, type Interruption, Watchdog } from "./interruptions.ts"
 import { decodeProbes, noProbes, unionOf } from "./selection/units.ts"
 import { type CaseRecording, type Chooser, idsIn } from "./suite-run.ts"
 import type { TestHost } from "./test-host.ts"
@@ -16,16 +17,6 @@ export type Patching = {
   readonly deltas: Delta[]
   /** Gives stack traces the lines that the runtime no longer knows. */
   withLines(results: readonly CaseResult[]): Promise<CaseResult[]>
-}
-
-/** The process did not get to the end of its tests. */
-export type Interruption = {
-  readonly type: "hang" | "crash"
-  /** Completes "The test ...". */
-  readonly cause: string
-  readonly report: string | undefined
-  /** The cases that had started and not finished, earliest first. */
-  readonly running: readonly string[]
 }
 
 /** What one process made of some of a project's tests. */
@@ -43,9 +34,6 @@ export class Declined extends Error {}
 
 export class RanStaleCode extends Declined {}
 
-/** Discovery and fixtures are not tests, so a short limit for tests does not hurry them. */
-const shortestPauseSeconds = 15
-
 /** Runs tests in a host that has loaded them. After an interruption it is of no more use. */
 export async function runAttempt(
   host: TestHost,
@@ -58,14 +46,12 @@ export async function runAttempt(
   const recorded = new Map<string, CaseRecording>()
   const locating: Promise<void>[] = []
   const problems: string[] = []
-  const running = new Map<string, number>()
   const stop = (): void => void child.stop()
-  let lastNews = performance.now()
+  const watchdog = new Watchdog(timeoutSeconds, stop)
   let batches = 0
-  let hang: Interruption | undefined
 
   child.on("discovered", (batch) => {
-    lastNews = performance.now()
+    watchdog.noteProgress()
     const found = (past.announced[batches] = batch.cases ?? past.announced[batches] ?? [])
     batches++
     const choice = choose(found)
@@ -79,10 +65,9 @@ export async function runAttempt(
     for (const [id, recording] of recorded) if (ids.includes(id)) recorded.set(id, { ...recording, around })
   })
   child.on("problem", ({ message }) => problems.push(message))
-  child.on("started", ({ id }) => (running.delete(id), running.set(id, performance.now())))
+  child.on("started", ({ id }) => watchdog.started(id))
   child.on("finished", ({ id, results: reported, probes, wasAlone }) => {
-    lastNews = performance.now()
-    running.delete(id)
+    watchdog.finished(id)
     const all = unionOf([recorded.get(id)?.probes ?? noProbes, decodeProbes(probes)])
     recorded.set(id, { probes: all, around: noProbes, wasAlone })
     const note = (more: CaseResult[]): void => {
@@ -94,14 +79,6 @@ export async function runAttempt(
       locating.push(patching.withLines(reported).then(note, () => note(reported)))
     else note(reported)
   })
-  const watchdog = setInterval(() => {
-    const [oldest] = running.values()
-    const limit = oldest === undefined ? Math.max(timeoutSeconds, shortestPauseSeconds) : timeoutSeconds
-    if (hang || performance.now() - (oldest ?? lastNews) < limit * 1000) return
-    const cause = `did not finish within ${limit} s. Allow more with --timeout.`
-    hang = { type: "hang", cause, report: undefined, running: [...running.keys()] }
-    stop()
-  }, 100)
 
   /** An Expecto program can fail with no failed test, such as for two tests of one name. */
   async function noteExitCode(code: number | null): Promise<void> {
@@ -135,18 +112,15 @@ export async function runAttempt(
         problems: [...problems, messageOf(error).replace(/^.*? host failed:/, "The test program threw")],
       }
     }
-    if (hang) return { ...attempt(), interruption: hang }
+    if (watchdog.hang) return { ...attempt(), interruption: watchdog.hang }
     const report = host.crashReport()
-    if (program.engine.throughMain && running.size === 0 && error.ending.code !== null && !report) {
+    if (program.engine.throughMain && watchdog.running.length === 0 && error.ending.code !== null && !report) {
       await noteExitCode(error.ending.code)
       return attempt()
     }
-    const cause = report?.startsWith("Stack overflow")
-      ? "overflowed the stack."
-      : `ended its process with ${describeExit(error.ending)}.`
-    return { ...attempt(), interruption: { type: "crash", cause, report, running: [...running.keys()] } }
+    return { ...attempt(), interruption: crashOf(describeExit(error.ending), report, watchdog.running) }
   } finally {
-    clearInterval(watchdog)
+    watchdog.stop()
     signal.removeEventListener("abort", stop)
   }
 }

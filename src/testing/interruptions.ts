@@ -1,4 +1,12 @@
-import type { Interruption } from "./attempt.ts"
+/** The process did not get to the end of its tests. */
+export type Interruption = {
+  readonly type: "hang" | "crash"
+  /** Completes "The test ...". */
+  readonly cause: string
+  readonly report: string | undefined
+  /** The cases that had started and not finished, earliest first. */
+  readonly running: readonly string[]
+}
 
 const crashHeading = /^(Stack overflow\.|Unhandled exception\.|Process terminated\.|Fatal error\.|Out of memory\.)/m
 const keptReportLength = 3000

@@ -10,6 +10,7 @@ import type { Judge } from "./selection/outdated.ts"
 import type { CodeMap, Prober } from "./selection/prober.ts"
 import type { Units } from "./selection/units.ts"
 import { Standby } from "./standby.ts"
+import { testSetupOf } from "./test-setup.ts"
 import { runStock } from "./stock-runner.ts"
 import { type Chooser, type Finished, Gathering, idsIn } from "./suite-run.ts"
 import { runSuite } from "./suite.ts"
@@ -142,7 +143,7 @@ export class ProjectHosts {
   }
 
   routeFor(build: Build): Promise<Route> {
-    const key = `${build.layout.id} ${build.project.runSettingsFile}`
+    const key = build.layout.id
     if (this.#route?.key !== key) this.#route = { key, route: this.#chooseRoute(build) }
     return this.#route.route
   }
@@ -180,7 +181,8 @@ export class ProjectHosts {
   }
 
   async #chooseRoute(build: Build): Promise<Route> {
-    const choice = chooseRunner(await readdir(build.layout.directory), build.project.runSettingsFile)
+    const files = await readdir(build.layout.directory)
+    const choice = chooseRunner(files, testSetupOf(build, files))
     if ("reason" in choice) return choice
     return buildHostProgram(choice.engine, build, this.#progress).then(
       (program) => ({ program }),

@@ -1,3 +1,7 @@
+import { unhostedSetting } from "./host-settings.ts"
+import type { RunSettings } from "./run-settings.ts"
+import { isAdapter, type TestSetup } from "./test-setup.ts"
+
 /** A folder under dotnet/TestHost/Engines. */
 export type EngineName = "XunitV2" | "XunitV3" | "NUnit" | "MSTest" | "Expecto"
 
@@ -8,6 +12,7 @@ export type Engine = {
   readonly assemblies: readonly string[]
   /** With no adapter for `dotnet test`, the stock way to run Expecto is the program itself. */
   readonly throughMain: boolean
+  readonly settings: RunSettings
 }
 
 export type RunnerChoice = { readonly engine: Engine } | { readonly reason: string }
@@ -63,10 +68,14 @@ const frameworks: readonly Framework[] = [
   },
 ]
 
+const reportingArguments =
+  /^--(report-|coverage|results-directory|no-(ansi|banner|progress)|output|diagnostic|ignore-exit-code)/
+
 /** Decides from the names in a project's output folder whether a prestarted host gives the stock verdicts. */
-export function chooseRunner(files: readonly string[], runSettingsFile: string | undefined): RunnerChoice {
+export function chooseRunner(files: readonly string[], setup: TestSetup): RunnerChoice {
   const has = (pattern: RegExp): boolean => files.some((file) => pattern.test(file))
-  if (runSettingsFile) return { reason: `it has run settings (${runSettingsFile})` }
+  const argument = setup.platformArguments.find((one) => one.startsWith("-") && !reportingArguments.test(one))
+  if (argument) return { reason: `its test arguments hold ${argument}` }
   if (has(/testconfig\.json$/i)) return { reason: "it has a testconfig.json" }
   const foreign = files.find((file) => isRunner(file) && !frameworks.some(({ adapter }) => adapter.test(file)))
   if (foreign) return { reason: `fslive has no engine for ${foreign}` }
@@ -78,12 +87,10 @@ export function chooseRunner(files: readonly string[], runSettingsFile: string |
   if (others.length > 0) return { reason: `it mixes ${[framework, ...others].map(({ title }) => title).join(" and ")}` }
   const assemblies = files.filter((file) => framework.assemblies.test(file)).toSorted()
   const throughMain = framework.name === "Expecto" && adapted.length === 0
-  return { engine: { name: framework.name, title: framework.title, assemblies, throughMain } }
-}
-
-/** VSTest takes every assembly so named for an adapter. */
-export function isAdapter(file: string): boolean {
-  return /testadapter\.dll$/i.test(file)
+  const settings = throughMain ? [] : setup.runSettings
+  const unhosted = unhostedSetting(settings, framework.name)
+  if (unhosted) return { reason: `its run settings hold ${unhosted}` }
+  return { engine: { name: framework.name, title: framework.title, assemblies, throughMain, settings } }
 }
 
 function isRunner(file: string): boolean {

@@ -3,7 +3,6 @@ import type { Case } from "../protocol/test-host.ts"
 import type { Build } from "../workspace/generation.ts"
 import { createRunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
-import { explicitLabel } from "./declared/attributed.ts"
 import { declaredTests } from "./discovery.ts"
 import { Watchdog } from "./interruptions.ts"
 import { candidateRunners } from "./stock/candidates.ts"
@@ -70,10 +69,10 @@ async function list([runner, ...others]: Runner[], options: AttemptOptions): Pro
   }
 }
 
-/** xUnit does not tell Microsoft.Testing.Platform which tests are explicit, but the source does. */
+/** xUnit and older TUnit do not tell Microsoft.Testing.Platform which tests are explicit, but the source does. */
 async function explicitKeysOf(workspace: Workspace, { generation, project }: Build): Promise<Set<string>> {
   const declared = await declaredTests(workspace, generation, project).catch(() => [])
-  return new Set(declared.filter(({ labels }) => labels.includes(explicitLabel)).map(({ key }) => key))
+  return new Set(declared.filter(({ labels }) => labels.includes("Explicit")).map(({ key }) => key))
 }
 
 function casesOf(tests: readonly Listed[], explicitKeys: ReadonlySet<string>): StockCase[] {

@@ -1,6 +1,7 @@
 import type { Progress } from "../base/log.ts"
 import type { Case, CaseResult } from "../protocol/test-host.ts"
-import type { Attempt, Interruption, Selection } from "./attempt.ts"
+import type { Attempt, Selection } from "./attempt.ts"
+import type { Interruption } from "./interruptions.ts"
 
 /** One project's tests. A case without results did not get to run. */
 export type Suite = {

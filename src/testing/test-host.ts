@@ -12,7 +12,10 @@ import { type Case, testHostProtocol } from "../protocol/test-host.ts"
 import type { Build } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
+import { installSettings } from "./host-settings.ts"
+import { CrashReport } from "./interruptions.ts"
 import { withoutAssemblies } from "./jit-profile.ts"
+import { environmentOf } from "./run-settings.ts"
 import type { Engine } from "./runner-choice.ts"
 import type { CodeMap } from "./selection/prober.ts"
 import { noProbes, type Probes } from "./selection/units.ts"
@@ -46,9 +49,7 @@ export type TestHost = {
 
 const hostFile = "Fslive.TestHost.dll"
 const profileFile = "Fslive.TestHost.profile"
-const crashHeading = /^(Stack overflow\.|Unhandled exception\.|Process terminated\.|Fatal error\.|Out of memory\.)/m
 const lowestPriority = 19
-const keptReportLength = 3000
 
 /** A run is short and mostly spent in the JIT compiler, which these spare work. The last allows patches. None changes what code does. */
 const runtimeSettings: Readonly<Record<string, string>> = {
@@ -81,12 +82,14 @@ export async function startTestHost(
   const folder = await createRunFolder(workspace, build)
   const inFolder = (name: string): string => join(folder.directory, name)
   const { assemblyName, directory } = build.project
-  const settings = Object.entries(runtimeSettings).filter(([name]) => !(name in process.env))
-  let errors = ""
+  const environment = environmentOf(program.engine.settings)
+  const settings = Object.entries(runtimeSettings).filter(([name]) => !(name in process.env || name in environment))
+  const report = new CrashReport()
   try {
     // The folder of the main assembly becomes AppContext.BaseDirectory.
     await copyFile(program.path, inFolder(hostFile), constants.COPYFILE_FICLONE)
     if (profile) await writeFile(inFolder(profileFile), profile)
+    await installSettings(program.engine.settings, program.engine.name, folder.directory, assemblyName)
     const child = await startChild(testHostProtocol, {
       command: build.generation.solution.sdk.dotnet,
       args: [
@@ -101,14 +104,13 @@ export async function startTestHost(
         ...settings.map(([name]) => name),
       ],
       cwd: program.engine.throughMain ? directory : folder.directory,
-      env: Object.fromEntries(settings),
-      onOutput: (text, stream) => void (stream === "stderr" && (errors = keepCrashReport(errors + text))),
+      env: { ...Object.fromEntries(settings), ...environment },
+      onOutput: (text, stream) => void (stream === "stderr" && report.add(text)),
     })
     const dispose = async (): Promise<void> => {
       await child.stop()
       await folder.remove().catch((error: unknown) => log(`${folder.directory} stays: ${messageOf(error)}`))
     }
-    const crashReport = (): string | undefined => (crashHeading.test(errors) ? errors.trim() : undefined)
     const users = build.images.map((image) => image.assemblyName)
     const nextProfile = async (): Promise<Buffer | undefined> => {
       await child.request("saveProfile", {})
@@ -116,7 +118,16 @@ export async function startTestHost(
     }
     const past = { announced: [], ran: new Set<string>(), written: new Set<string>(), startUp: noProbes }
     const lowerPriority = (): void => setPriority(child.pid, lowestPriority)
-    return { program, child, folder, past, lowerPriority, crashReport, profile: nextProfile, dispose }
+    return {
+      program,
+      child,
+      folder,
+      past,
+      lowerPriority,
+      crashReport: () => report.text,
+      profile: nextProfile,
+      dispose,
+    }
   } catch (error) {
     await folder.remove()
     throw error
@@ -131,11 +142,6 @@ export async function loadTests({ child, folder, program }: TestHost, build: Bui
     probed: map?.images.map(({ image, statics }) => ({ name: image.assemblyName, statics })) ?? [],
     throughMain: program.engine.throughMain,
   })
-}
-
-function keepCrashReport(errors: string): string {
-  const start = errors.search(crashHeading)
-  return start < 0 ? errors.slice(-100) : errors.slice(start, start + keptReportLength)
 }
 
 /** The framework's assemblies at a path named by their content, so that projects with the same ones share a host. */

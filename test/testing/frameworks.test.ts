@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import { beforeAll, describe, expect, test } from "vitest"
 import type { TestReport } from "../../src/testing/report.ts"
-import { parseTrx } from "../../src/testing/trx.ts"
+import { parseTrx } from "../support/trx.ts"
 import { createCli, runProcess } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
 import { temporarySolution } from "../support/solution.ts"
-import { expecto, library, libraryProject, mstest, nunit, xunitV2, xunitV3 } from "./samples.ts"
+import { expecto, library, libraryProject, mstest, nameOf, nunit, xunitV2, xunitV3 } from "./samples.ts"
 
 // Each version costs a stock build and a host build, so the oldest and newest are tried only on request.
 const samples = process.env.FSLIVE_TEST_OTHER_VERSIONS
@@ -22,8 +22,21 @@ const samples = process.env.FSLIVE_TEST_OTHER_VERSIONS
       expecto("11.1.1", "ExpectoNew"),
     ]
   : [xunitV2, xunitV3(), nunit(), mstest(), expecto()]
-const projects = samples.map((sample) => Object.keys(sample)[0]!.split("/")[0]!)
-const files = Object.assign({}, libraryProject, ...samples)
+const projects = samples.map(nameOf)
+const runSettings = (mode: string) => `<?xml version="1.0" encoding="utf-8"?>
+<RunSettings>
+  <RunConfiguration><EnvironmentVariables><MODE>${mode}</MODE></EnvironmentVariables></RunConfiguration>
+  <TestRunParameters><Parameter name="mode" value="${mode}" /></TestRunParameters>
+  <xUnit><FailSkips>true</FailSkips></xUnit>
+  <NUnit><NumberOfTestWorkers>2</NumberOfTestWorkers></NUnit>
+  <MSTest><MapInconclusiveToFailed>true</MapInconclusiveToFailed></MSTest>
+</RunSettings>`
+const files = Object.assign({}, libraryProject, ...samples, {
+  "Directory.Build.props": `<Project><PropertyGroup>
+    <RunSettingsFilePath>$(MSBuildThisFileDirectory)all.runsettings</RunSettingsFilePath>
+  </PropertyGroup></Project>`,
+  "all.runsettings": runSettings("on é"),
+})
 const root = temporarySolution(files)
 const stockRoot = temporarySolution(files)
 const cli = createCli({ cwd: root })
@@ -69,6 +82,15 @@ test.each(projects)("%s has the names and outcomes of the stock runner, through 
   expect(verdicts(testsOf(first, project))).toEqual(stock)
   expect(first.runners.find((runner) => runner.project === project)?.reason).toBeUndefined()
   expect(first.problems).toEqual([])
+})
+
+test("each F# test is placed on the line that declares it", () => {
+  const inFSharp = first.tests.filter(({ project }) => !project.startsWith("MSTest"))
+  const misplaced = inFSharp.filter(({ name, definedAt }) => {
+    const own = name.replace(/\(.*/s, "").split(".").at(-1)!
+    return !definedAt || !readFileSync(definedAt.file, "utf8").split("\n")[definedAt.line - 1]!.includes(own)
+  })
+  expect(misplaced).toEqual([])
 })
 
 describe("after a + b becomes a - b, in the prestarted hosts", () => {
@@ -121,7 +143,22 @@ test("a filter runs only the tests that it names, in every framework", async () 
   expect(code).toBe(0)
 })
 
-test("Expecto's focused tests, and a main that fails with no failed test, are honoured", async () => {
+test("an edit to the run settings or to xunit.runner.json runs the tests again", async () => {
+  const isAffected = ({ name }: { name: string }) => /configured|parameterised/.test(name)
+  expect(new Set(first.tests.filter(isAffected).map(({ outcome }) => outcome))).toEqual(new Set(["passed"]))
+  writeFiles(root, {
+    "Lib/Lib.fs": library(),
+    "all.runsettings": Buffer.from(`\ufeff${runSettings("off").replace("utf-8", "utf-16")}`, "utf16le"),
+    "XunitV2/xunit.runner.json": "{}",
+  })
+  const { value } = await cli.json<TestReport>(["test"])
+  const affected = value.tests.filter(isAffected)
+  expect(affected).toHaveLength(first.tests.filter(isAffected).length)
+  expect(affected.filter(({ name, outcome }) => outcome !== "failed" || !name.startsWith("Sample."))).toEqual([])
+  expect(value.runners).toEqual(first.runners)
+})
+
+test("Expecto's focused and pending tests, and a main that fails with no failed test, are honoured", async () => {
   const project = projects.findLast((name) => name.startsWith("Expecto"))!
   const source = (main: string) =>
     `module Sample\nopen Expecto\n[<Tests>]\nlet tests = testList "only" [ ftest "this" { () }; test "that" { failtest "ran" } ]\n[<EntryPoint>]\nlet main args = ${main}\n`
@@ -129,6 +166,17 @@ test("Expecto's focused tests, and a main that fails with no failed test, are ho
   const focused = await cli.json<TestReport>(["test", "--filter", "only.th"])
   expect(verdicts(focused.value.tests)).toEqual(["only.that: skipped", "only.this: passed"])
   expect(focused.code).toBe(0)
+
+  const edits = [
+    ['test "this"', 'test "that"', "only.that: failed", "only.this: passed"],
+    ['test "this"', 'ftest "that"', "only.that: failed", "only.this: skipped"],
+    ['test "this"', 'ptest "that"', "only.that: skipped", "only.this: passed"],
+  ] as const
+  for (const [one, other, ...expected] of edits) {
+    const edited = source("exit (runTestsInAssemblyWithCLIArgs [] args)").replace('ftest "this"', one)
+    writeFiles(root, { [`${project}/Tests.fs`]: edited.replace('test "that"', other) })
+    expect(verdicts((await cli.json<TestReport>(["test", "--filter", "only.th"])).value.tests)).toEqual(expected)
+  }
 
   writeFiles(root, { [`${project}/Tests.fs`]: source("runTestsInAssemblyWithCLIArgs [ Fail_On_Focused_Tests ] args") })
   const refused = await cli.json<TestReport>(["test", "--filter", "only.th"])

@@ -174,18 +174,21 @@ test("run settings are honoured, through the stock runner, and the reason is giv
   writeFiles(root, {
     [file]: String(project[file]).replace("</PropertyGroup>", () => `${setting}</PropertyGroup>`),
     [`${folder}/a.runsettings`]:
-      "<RunSettings><RunConfiguration><EnvironmentVariables><MODE>on</MODE></EnvironmentVariables></RunConfiguration></RunSettings>",
+      "<RunSettings><RunConfiguration><TestCaseFilter>FullyQualifiedName!~reads</TestCaseFilter><EnvironmentVariables><MODE>on</MODE></EnvironmentVariables></RunConfiguration></RunSettings>",
   })
   const settled = await run()
-  expect(outcomes(settled)).toEqual([...green, "Sample.settings: passed"])
+  expect(outcomes(settled)).toEqual(["Sample.adds: passed", "Sample.settings: passed"])
   expect(settled.value.runners).toEqual([
-    { project: folder, runner: "dotnet test", reason: expect.stringContaining("a.runsettings") },
+    { project: folder, runner: "dotnet test", reason: expect.stringContaining("TestCaseFilter") },
   ])
 
-  writeFiles(root, { "Lib/Lib.fs": library({ hang: "exit 0" }) })
-  const crashed = await run()
-  expect(crashed.value.problems).toEqual([{ project: folder, message: expect.stringContaining("aborted") }])
-  expect([crashed.code, existsSync(join(root, folder, "bin"))]).toEqual([1, false])
+  expect(existsSync(join(root, folder, "bin"))).toBe(false)
+
+  writeFiles(root, { [`${folder}/a.runsettings`]: "<RunSettings>" })
+  expect(await cli.run(["test"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/a\.runsettings: Missing end tag/),
+  })
 })
 
 test("watch exits 3 when the daemon goes", async () => {

@@ -1,6 +1,10 @@
+import { join } from "node:path"
 import { expect, test } from "vitest"
 import { chooseRunner } from "../../src/testing/runner-choice.ts"
+import { readRunSettings } from "../../src/testing/run-settings.ts"
+import { temporaryFolder } from "../support/folders.ts"
 
+const plain = { hasVsTest: true, usesPlatform: false, runSettings: [], platformArguments: [] }
 const xunit = ["xunit.execution.dotnet.dll", "xunit.runner.visualstudio.testadapter.dll"]
 const nunit = ["nunit.framework.dll", "NUnit3.TestAdapter.dll"]
 
@@ -15,5 +19,27 @@ test.each([
   [["MSTest.TestAdapter.dll", "Tests.testconfig.json"], { reason: expect.stringContaining("testconfig.json") }],
   [["Tests.dll"], { reason: expect.stringContaining("no test framework") }],
 ])("an output folder with %j", (files, choice) => {
-  expect(chooseRunner(files, undefined)).toMatchObject(choice)
+  expect(chooseRunner(files, plain)).toMatchObject(choice)
+})
+
+const collector = (name: string) =>
+  `<DataCollectionRunSettings><DataCollectors><DataCollector friendlyName="${name}" /></DataCollectors></DataCollectionRunSettings>`
+
+test.each([
+  [collector("XPlat Code Coverage"), undefined],
+  ["<LoggerRunSettings><Loggers /></LoggerRunSettings><NUnit><Where>cat == A</Where></NUnit>", undefined],
+  [collector("Mine"), "DataCollectionRunSettings/DataCollectors"],
+  ["<xUnit><Culture>fr</Culture></xUnit>", "xUnit/Culture"],
+  ["<RunConfiguration><TargetPlatform>x86</TargetPlatform></RunConfiguration>", "RunConfiguration/TargetPlatform"],
+  ["<Playwright><BrowserName>webkit</BrowserName></Playwright>", "Playwright/BrowserName"],
+])("run settings with %s leave the test host for %s", (content, setting) => {
+  const folder = temporaryFolder({ "a.runsettings": `<RunSettings>${content}</RunSettings>` })
+  const choice = chooseRunner(xunit, { ...plain, runSettings: readRunSettings(join(folder, "a.runsettings")) })
+  expect("reason" in choice ? choice.reason.split(" ").at(-1) : undefined).toBe(setting)
+})
+
+test("only the platform's arguments that ask for reports stay in the test host", () => {
+  const choose = (...platformArguments: string[]) => chooseRunner(nunit, { ...plain, platformArguments })
+  expect(choose("--report-trx", "--results-directory", "out")).toHaveProperty("engine")
+  expect(choose("--filter", "A")).toEqual({ reason: "its test arguments hold --filter" })
 })

@@ -55,6 +55,8 @@ let \`\`finds its files\`\` () =
     Assert.Equal("copied", File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "copied.txt")))
     Assert.Equal("beside", File.ReadAllText "../../../beside.txt")
     Assert.True(File.Exists "../../../../All.slnx")
+[<Fact>]
+let configured () = Assert.Equal("on é", Environment.GetEnvironmentVariable "MODE")
 type Shared() =
     member val Uses = 0 with get, set
 type WithFixture(shared: Shared) =
@@ -126,6 +128,10 @@ let rows (n: int, text: string) = Assert.That(n, Is.EqualTo 1)
 let \`\`finds its files\`\` () =
     Assert.That(File.Exists(Path.Combine(TestContext.CurrentContext.TestDirectory, "copied.txt")))
     Assert.That(File.Exists "../../../beside.txt")
+[<Test>]
+let configured () = Assert.That(System.Environment.GetEnvironmentVariable "MODE", Is.EqualTo "on é")
+[<Test>]
+let parameterised () = Assert.That(TestContext.Parameters.Get "mode", Is.EqualTo "on é")
 type BrokenSetUp() =
     [<OneTimeSetUp>]
     member _.setUp() : unit = failwith "no database"
@@ -163,6 +169,9 @@ public class Tests
         Assert.AreEqual(5, Lib.add(2, 3));
     }
     [TestMethod] public void prepared() => Assert.IsTrue(ready && System.IO.File.Exists("../../../Tests.cs"));
+    public TestContext TestContext { get; set; }
+    [TestMethod] public void configured() => Assert.AreEqual("on é", System.Environment.GetEnvironmentVariable("MODE"));
+    [TestMethod] public void parameterised() => Assert.AreEqual("on é", TestContext.Properties["mode"]);
     [TestMethod, Ignore] public void skipped() { }
     [TestMethod] public void inconclusive() => Assert.Inconclusive();
     [TestMethod, DataRow(1, "a.b"), DataRow(2, "c")] public void rows(int n, string text) => Assert.AreEqual(1, n);

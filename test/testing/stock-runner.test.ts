@@ -3,7 +3,7 @@ import { join } from "node:path"
 import { beforeAll, describe, expect, test } from "vitest"
 import { runStock, type StockOptions } from "../../src/testing/stock-runner.ts"
 import type { Suite } from "../../src/testing/suite.ts"
-import { parseTrx } from "../../src/testing/trx.ts"
+import { parseTrx } from "../support/trx.ts"
 import { LiveWorkspace } from "../../src/workspace/live-workspace.ts"
 import { runProcess } from "../support/cli.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
@@ -16,19 +16,25 @@ mstestSdk["MSTestSdk/MSTestSdk.csproj"] = String(mstestSdk["MSTestSdk/MSTestSdk.
   .replace("Microsoft.NET.Sdk", "MSTest.Sdk/4.5.3")
   .replace(/<PackageReference .*/g, "")
 
+const filtered = {
+  ...withProperties(samples.nunit(), { RunSettingsFilePath: "$(MSBuildProjectDirectory)/some.runsettings" }),
+  "NUnitTests/some.runsettings":
+    "<RunSettings><RunConfiguration><TestCaseFilter>Name!~warns</TestCaseFilter></RunConfiguration></RunSettings>",
+}
+
 // Each costs two builds and a dozen processes, so only one for each runner is tried unasked.
 const isWide = Boolean(process.env.FSLIVE_TEST_OTHER_VERSIONS)
 const onPlatform = isWide
   ? [
       samples.tunitInCSharp("1.87.0", "TUnitCSharp"),
-      samples.tunitInCSharp("0.57.65", "TUnitOld"),
+      samples.tunitInCSharp("1.56.0", "TUnitOld"),
       mstestSdk,
       withProperties(samples.mstest("3.11.1", "MSTestRunner"), { EnableMSTestRunner: "true", OutputType: "Exe" }),
       withProperties(samples.nunit("4.4.0", "NUnitRunner"), { EnableNUnitRunner: "true", OutputType: "Exe" }),
       withProperties(samples.xunitV3(), { UseMicrosoftTestingPlatformRunner: "true" }),
     ]
   : [samples.tunit]
-const onVsTest = isWide ? [samples.xunitV2, samples.mstest("2.2.8")] : [samples.nunit("4.4.0")]
+const onVsTest = isWide ? [samples.xunitV2, samples.mstest("2.2.8")] : [filtered]
 const projects = [...onPlatform, ...onVsTest].map(nameOf)
 const files = Object.assign({}, samples.libraryProject, ...onPlatform, ...onVsTest)
 const root = temporarySolution(
@@ -60,11 +66,12 @@ const named = (pattern: RegExp): Partial<StockOptions> => ({
 const withoutClass = (verdict: string) => verdict.replace(/^Sample([.+][A-Z]\w+)?\./, "")
 
 async function stockVerdicts(project: string) {
-  const cwd = join(stockRoot, project, "bin/Debug/net10.0")
   if (onVsTest.map(nameOf).includes(project)) {
-    await runProcess("dotnet", ["vstest", `${project}.dll`, "--logger:trx;LogFileName=all.trx"], { cwd })
-    return verdicts(parseTrx(readFileSync(join(cwd, "TestResults/all.trx"), "utf8")))
+    const args = ["test", "--no-build", "--logger", "trx;LogFileName=all.trx"]
+    await runProcess("dotnet", args, { cwd: join(stockRoot, project) })
+    return verdicts(parseTrx(readFileSync(join(stockRoot, project, "TestResults/all.trx"), "utf8")))
   }
+  const cwd = join(stockRoot, project, "bin/Debug/net10.0")
   const env = { TESTINGPLATFORM_TELEMETRY_OPTOUT: "1" }
   const { stdout } = await runProcess("dotnet", [`${project}.dll`, "--output", "Detailed", "--no-ansi"], { cwd, env })
   const lines = stdout.matchAll(/^(passed|failed|skipped) (.*) \([\dms ]+\)\r?$/gm)

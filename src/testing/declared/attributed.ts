@@ -5,9 +5,6 @@ type Attribute = Syntax["attributes"][number]
 /** By convention an attribute that derives from a framework's ends in its name, as SkippableFact does. */
 const testAttribute = /(Fact|Theory|TestMethod)$|^(Test|TestCase|TestCaseSource|Property)$/
 
-/** The label of xUnit's `Fact(Explicit = true)`. */
-export const explicitLabel = "ExplicitFact"
-
 /** The functions and members of a file that carry the attribute of a test. */
 export function attributedTests(file: readonly Syntax[]): DeclaredTest[] {
   return file.flatMap((binding) => {
@@ -41,7 +38,7 @@ function labelsOf(attribute: Attribute): string[] {
   const isExplicit = attribute.settings.some((setting) => setting.name === "Explicit" && setting.value === "true")
   return [
     name,
-    ...(isExplicit ? [explicitLabel] : []),
+    ...(isExplicit ? ["Explicit"] : []),
     ...[...values, ...categories.flatMap(({ value }) => value.split(","))].filter(isText).map(readable),
   ]
 }

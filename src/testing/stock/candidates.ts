@@ -1,44 +1,37 @@
-import { existsSync, readFileSync } from "node:fs"
-import { readdir } from "node:fs/promises"
+import { readdir, writeFile } from "node:fs/promises"
 import { join } from "node:path"
-import { parse } from "jsonc-parser"
-import { decodeText } from "../../base/encoding.ts"
 import type { Launch } from "../../processes/spawn.ts"
-import { ancestorsOf } from "../../projects/folders.ts"
-import { splitArguments } from "../../reload/launch-profile.ts"
 import type { Build } from "../../workspace/generation.ts"
-import { readRunSettings } from "../run-settings.ts"
-import { isAdapter } from "../runner-choice.ts"
+import { testSetupOf } from "../test-setup.ts"
 import { plainProgramRunner } from "./plain-program.ts"
 import type { Runner } from "./runner.ts"
 import { testingPlatformRunner } from "./testing-platform.ts"
 import { vstestRunner } from "./vstest.ts"
 
 /** The runners that may be able to drive the build in a run folder, that of `dotnet test` first. */
-export async function candidateRunners({ project, generation }: Build, directory: string): Promise<Runner[]> {
-  const { sdk, target } = generation.solution
+export async function candidateRunners(build: Build, directory: string): Promise<Runner[]> {
+  const { sdk } = build.generation.solution
   const files = await readdir(directory)
-  const assembly = join(directory, `${project.assemblyName}.dll`)
+  const setup = testSetupOf(build, files)
+  const assembly = join(directory, `${build.project.assemblyName}.dll`)
   const dotnet = (...args: string[]): Launch => ({
     command: sdk.dotnet,
     args: ["exec", ...args],
     cwd: directory,
     env: { DOTNET_CLI_UI_LANGUAGE: "en", DOTNET_NOLOGO: "1" },
   })
-  const hasVsTest = files.includes("testhost.dll") && files.some(isAdapter)
-  const runners: Runner[] = []
-  if (files.includes("Microsoft.Testing.Platform.dll") && (!hasVsTest || asksForTestingPlatform(target.directory)))
-    runners.push(testingPlatformRunner(dotnet(assembly, ...splitArguments(project.testArguments)), files))
-  if (!hasVsTest) return [...runners, plainProgramRunner(dotnet(assembly), project.name)]
-  const settings = readRunSettings(project.runSettingsFile)
-  return [...runners, vstestRunner(dotnet(join(sdk.directory, "vstest.console.dll")), assembly, settings)]
+  const last = setup.hasVsTest
+    ? vstestRunner(dotnet(join(sdk.directory, "vstest.console.dll")), assembly, setup.runSettings)
+    : plainProgramRunner(dotnet(assembly), build.project.name)
+  if (!setup.usesPlatform) return [last]
+  const program = dotnet(assembly, ...setup.platformArguments)
+  const env = { ...program.env, ...(files.includes("NUnit3.TestAdapter.dll") && (await nunitEnvironment(directory))) }
+  return [testingPlatformRunner({ ...program, env }, files), last]
 }
 
-/** Whether global.json has `dotnet test` use Microsoft.Testing.Platform in place of VSTest. */
-export function asksForTestingPlatform(directory: string): boolean {
-  const file = ancestorsOf(directory)
-    .map((folder) => join(folder, "global.json"))
-    .find((path) => existsSync(path))
-  const settings = file && (parse(decodeText(readFileSync(file), file)) as { test?: { runner?: unknown } } | undefined)
-  return typeof settings === "object" && /^Microsoft\.Testing\.Platform$/i.test(String(settings?.test?.runner))
+/** With its own filter, NUnit's adapter fails when it is asked for a test that has a space in its name. */
+async function nunitEnvironment(directory: string): Promise<Launch["env"]> {
+  const file = join(directory, "Fslive.runsettings")
+  await writeFile(file, "<RunSettings><NUnit><UseNUnitFilter>false</UseNUnitFilter></NUnit></RunSettings>")
+  return { TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE: file }
 }

@@ -15,11 +15,9 @@ export type Listed = {
   readonly isExplicit: boolean
 }
 
-export type Result = CaseResult & { readonly milliseconds: number }
-
 export type Listener = {
   started(test: Listed): void
-  finished(test: Listed, result: Result): void
+  finished(test: Listed, result: CaseResult): void
   /** A failure that belongs to no test. */
   problem(message: string): void
 }

@@ -1,9 +1,9 @@
 import { FsliveError } from "../../base/errors.ts"
 import { append } from "../../base/lists.ts"
 import type { Case, CaseResult } from "../../protocol/test-host.ts"
-import type { Attempt, Interruption } from "../attempt.ts"
-import { crashOf, Watchdog } from "../interruptions.ts"
-import { type Listed, type Listener, type Result, type Runner, RunnerEnded } from "./runner.ts"
+import type { Attempt } from "../attempt.ts"
+import { crashOf, type Interruption, Watchdog } from "../interruptions.ts"
+import { type Listed, type Listener, type Runner, RunnerEnded } from "./runner.ts"
 
 export type StockCase = { readonly found: Case; readonly listed: Listed }
 
@@ -38,7 +38,7 @@ export async function runStockAttempt(
     return row
   }
 
-  function note({ found }: StockCase, result: Result): void {
+  function note({ found }: StockCase, result: CaseResult): void {
     append(results, found.id, result)
     onResult?.(found, [result])
   }
@@ -80,7 +80,7 @@ export async function runStockAttempt(
   return { cases: wanted.map(({ found }) => found), results, problems, interruption }
 }
 
-function leftOut({ name }: Case): Result {
+function leftOut({ name }: Case): CaseResult {
   const message = "The test framework left it out of the run."
   return { name, outcome: "skipped", message, stackTrace: null, output: null, milliseconds: 0 }
 }

@@ -2,8 +2,9 @@ import { randomUUID } from "node:crypto"
 import { createMessageConnection, SocketMessageReader, SocketMessageWriter } from "vscode-jsonrpc/node"
 import { messageOf } from "../../base/errors.ts"
 import type { Launch } from "../../processes/spawn.ts"
+import type { CaseResult } from "../../protocol/test-host.ts"
 import { loopback, withPeer } from "./peer.ts"
-import { type Listed, namesOf, type Result, type Runner, textOf } from "./runner.ts"
+import { type Listed, namesOf, type Runner, textOf } from "./runner.ts"
 
 type TestNode = {
   readonly uid: string
@@ -117,7 +118,7 @@ function listed(node: TestNode, isXunit: boolean): Listed {
   }
 }
 
-function resultOf(node: TestNode, name: string): Result {
+function resultOf(node: TestNode, name: string): CaseResult {
   const state = node["execution-state"]
   return {
     name,

@@ -1,10 +1,11 @@
 import { dirname, join } from "node:path"
 import type { Launch } from "../../processes/spawn.ts"
+import type { CaseResult } from "../../protocol/test-host.ts"
 import { CrashReport } from "../interruptions.ts"
 import { type RunSettings, runSettingsXml, valueOf } from "../run-settings.ts"
 import { passesFilter, type Properties } from "./case-filter.ts"
 import { withPeer } from "./peer.ts"
-import { type Listed, namesOf, type Result, type Runner, RunnerEnded, textOf } from "./runner.ts"
+import { type Listed, namesOf, type Runner, RunnerEnded, textOf } from "./runner.ts"
 import { type Message, messagesOf, send } from "./vstest-wire.ts"
 
 type TestCase = {
@@ -182,7 +183,7 @@ function listed(test: TestCase, displayName = test.DisplayName): Listed {
   }
 }
 
-function resultOf(result: TestResult): Result {
+function resultOf(result: TestResult): CaseResult {
   const [seconds = 0, minutes = 0, hours = 0] = result.Duration.split(":").map(Number).toReversed()
   return {
     name: listed(result.TestCase, result.DisplayName ?? result.TestCase.DisplayName).name,

@@ -100,7 +100,8 @@ sealed class MSTestEngine : IEngine
     sealed class Context : IRunContext, IRunSettings
     {
         public string SettingsXml =>
-            "<RunSettings><RunConfiguration><CollectSourceInformation>false</CollectSourceInformation></RunConfiguration></RunSettings>";
+            RunSettingsFile.Text
+            ?? "<RunSettings><RunConfiguration><CollectSourceInformation>false</CollectSourceInformation></RunConfiguration></RunSettings>";
         public IRunSettings RunSettings => this;
         public bool KeepAlive => false;
         public bool InIsolation => false;

@@ -33,6 +33,8 @@ sealed class NUnitEngine : IEngine
                 ["WorkDirectory"] = Path.GetDirectoryName(assembly.Location)!,
                 ["SynchronousEvents"] = true,
             };
+            if (RunSettingsFile.Text is { } text)
+                NUnitSettings.Add(text, settings);
             loaded = (assembly, new NUnitTestAssemblyRunner(new DefaultTestAssemblyBuilder()));
             loaded.Value.Runner.Load(assembly, settings);
         }

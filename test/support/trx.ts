@@ -1,4 +1,4 @@
-import type { CaseResult } from "../protocol/test-host.ts"
+import type { CaseResult } from "../../src/protocol/test-host.ts"
 
 const entities: Readonly<Record<string, string>> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }
 const skippedOutcomes = new Set(["NotExecuted", "Inconclusive", "NotRunnable", "Pending", "Warning"])
