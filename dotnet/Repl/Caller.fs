@@ -51,7 +51,7 @@ let private setVariable (variable: Variable) =
         |> Option.iter (fun value -> setenv (variable.Name, value, 1) |> ignore)
 
 /// Call it before the first use of Console, which looks at the streams only once.
-let become (request: RunScriptParams) : unit =
+let become (request: ScriptRun) : unit =
     Array.iter reopen request.Reopenings
 
     if request.MergesOutput && not (OperatingSystem.IsWindows()) then

@@ -118,18 +118,18 @@ fprintfn IO.TextWriter.Null "%d %s %A" (List.sum sizes) (String.Join(",", sizes)
             if not token.IsCancellationRequested then
                 work ()
 
+        step (fun () -> Setup.lookIn start.TemporaryDirectory fsi)
         step (fun () -> fsi.ParseAndCheckInteraction rehearsal |> ignore)
 
         step (fun () ->
             use understudy = create TextWriter.Null (new StringWriter())
-            step (fun () -> Setup.lookIn start.TemporaryDirectory understudy)
             step (fun () -> understudy.EvalInteraction(rehearsal, "rehearsal.fsx")))
 
         step (fun () -> Pieces.split defines rehearsal |> ignore)
         step GC.Collect
 
     /// Gives the exit code.
-    member _.Run(request: RunScriptParams) : int =
+    member _.Run(request: ScriptRun) : int =
         Caller.become request
         AppContext.SetData("APP_CONTEXT_BASE_DIRECTORY", start.BaseDirectory + string Path.DirectorySeparatorChar)
         settings.ReportUserCommandLineArgs request.CommandLine

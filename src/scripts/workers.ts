@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { isCancellation, messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { homeDirectory } from "../base/paths.ts"
+import { emptyRun } from "../protocol/scripts.ts"
 import type { Variables } from "./configuration-file.ts"
 import { startKeyOf } from "./environment.ts"
 import { Sdks } from "./sdks.ts"
@@ -69,7 +70,7 @@ export class ScriptWorkers {
     const hurry = new AbortController()
     const ready = this.#start(recipe, log)
       .then(async (worker) => {
-        await worker.channel.request("rehearse", {}, hurry.signal).catch((error: unknown) => {
+        await worker.channel.request("rehearse", emptyRun, hurry.signal).catch((error: unknown) => {
           if (!isCancellation(error)) log(`A script's worker was not warmed up: ${messageOf(error)}`)
         })
         return worker
