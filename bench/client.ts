@@ -6,6 +6,7 @@ import type { CallOptions } from "../src/cli/connection.ts"
 import type { Update } from "../src/operations/define.ts"
 import type { DaemonEvent, GenerationEvent } from "../src/operations/events.ts"
 import type { InputOf, OperationName, OutputOf } from "../src/operations/index.ts"
+import type { TestReport } from "../src/testing/report.ts"
 import type { Save } from "./edits.ts"
 
 export type Arrival<Event> = { readonly event: Event; readonly at: number }
@@ -70,13 +71,19 @@ export class Client {
   }
 
   /** The first event of this type that fits and that no earlier call has passed over. */
-  next<Type extends DaemonEvent["type"]>(
+  async next<Type extends DaemonEvent["type"]>(
     type: Type | readonly Type[],
     fits: (event: EventOf<Type>) => boolean,
   ): Promise<Arrival<EventOf<Type>>> {
     const types: readonly string[] = [type].flat()
-    const found = this.#take((event) => types.includes(event.type) && fits(event as EventOf<Type>), types.join(" or "))
-    return found as Promise<Arrival<EventOf<Type>>>
+    const found = await this.#take((event) => types.includes(event.type) && fits(event as EventOf<Type>), patienceMs)
+    if (!found) throw new FsliveError("unavailable", `The daemon sent no ${types.join(" or ")} event.`)
+    return found as Arrival<EventOf<Type>>
+  }
+
+  /** Waits for the idle confirmation, given a full run's report. None comes where it is off, or has nothing to do. */
+  async confirmation({ phases }: Pick<TestReport, "phases">): Promise<void> {
+    await this.#take((event) => event.type === "tests" && event.confirmed === true, 20_000 + 20 * phases.run)
   }
 
   /** Writes a file, and waits for the generation that has it. */
@@ -92,18 +99,15 @@ export class Client {
     this.#wake()
   }
 
-  async #take(fits: (event: DaemonEvent) => boolean, what: string): Promise<Arrival<DaemonEvent>> {
-    const timer = setTimeout(() => this.close(), patienceMs)
-    try {
-      for (;;) {
-        const arrival = this.#arrivals.shift()
-        if (arrival && fits(arrival.event)) return arrival
-        if (arrival) continue
-        if (this.#isClosed) throw new FsliveError("unavailable", `The daemon sent no ${what} event.`)
-        await new Promise<void>((resolve) => (this.#wake = resolve))
-      }
-    } finally {
-      clearTimeout(timer)
+  async #take(fits: (event: DaemonEvent) => boolean, limitMs: number): Promise<Arrival<DaemonEvent> | undefined> {
+    const limit = AbortSignal.timeout(limitMs)
+    limit.addEventListener("abort", () => this.#wake())
+    for (;;) {
+      const arrival = this.#arrivals.shift()
+      if (arrival && fits(arrival.event)) return arrival
+      if (arrival) continue
+      if (this.#isClosed || limit.aborted) return undefined
+      await new Promise<void>((resolve) => (this.#wake = resolve))
     }
   }
 

@@ -49,7 +49,8 @@ export async function measureVerdicts(plan: Plan, daemon: Daemon, rest: () => Pr
     throw new FsliveError("usage", "Verdicts are timed from a green suite. Mend it, or choose another --part.")
   const timeout = timeLimitFor(full)
   await client.watch({ ...place, timeout })
-  await client.next("tests", ({ confirmed }) => confirmed === true)
+  await client.next("tests", () => true)
+  await client.confirmation(full)
 
   const bench = { plan, daemon, rest }
   const isLarge = (file: string): boolean => linesOf(file).length >= largeFileLines

@@ -19,6 +19,8 @@ export type Check = {
   readonly seconds: number
 }
 
+const restEvery = 25
+
 /** Tries mutants until this many have compiled, or none is left. */
 export async function checkMutants(setting: Setting, count: number): Promise<Check> {
   const start = performance.now()
@@ -30,8 +32,13 @@ export async function checkMutants(setting: Setting, count: number): Promise<Che
     const judge = await Judge.of(daemon)
     const trials: Trial[] = []
     const skipped = { notCompiling: 0, hanging: 0 }
+    let nextRest = 0
     for (const { text, ...mutant } of mutants) {
       if (trials.length === count) break
+      if (trials.length >= nextRest) {
+        nextRest += restEvery
+        await judge.rest()
+      }
       const original = readFileSync(mutant.file)
       writeFileSync(mutant.file, text())
       const result = await judge.tryDisk()

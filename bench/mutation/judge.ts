@@ -22,27 +22,36 @@ const mostExplained = 3
 /** Holds the selected run for the files on disk against a full run in a fresh process. */
 export class Judge {
   readonly #daemon: Daemon
+  /** A full run of the sources as they were given. */
+  readonly #first: TestReport
   readonly #timeout: number
   readonly #comparer: Comparer
 
-  private constructor(daemon: Daemon, timeout: number, comparer: Comparer) {
+  private constructor(daemon: Daemon, first: TestReport, second: TestReport) {
     this.#daemon = daemon
-    this.#timeout = timeout
-    this.#comparer = comparer
+    this.#first = first
+    this.#timeout = timeLimitFor(first)
+    this.#comparer = new Comparer(first, second)
   }
 
   static async of(daemon: Daemon): Promise<Judge> {
     const { client, place } = daemon
-    // The idle confirmation would mend a missed selection before we saw it.
-    const file = configOf(place.directory)
-    const config = file.current()
-    const unconfirmed = { ...config, liveTesting: { ...config.liveTesting, confirm: false } }
-    // A link could lead out of the copy.
-    rmSync(file.path, { force: true })
-    writeFileSync(file.path, JSON.stringify(unconfirmed))
-    const full = await client.call("test", { ...place, independent: true })
-    const timeout = timeLimitFor(full)
-    return new Judge(daemon, timeout, new Comparer(full, await client.call("test", { ...place, timeout })))
+    await client.follow()
+    allowConfirming(place.directory, false)
+    const first = await client.call("test", { ...place, independent: true })
+    return new Judge(daemon, first, await client.call("test", { ...place, timeout: timeLimitFor(first) }))
+  }
+
+  /**
+   * Lets the idle confirmation run once, as under a watcher. It makes the records exact, and so selection as narrow as
+   * it gets. At other times it is off, since it would mend a missed selection before we saw it.
+   */
+  async rest(): Promise<void> {
+    const { client, place } = this.#daemon
+    allowConfirming(place.directory, true, this.#timeout)
+    await client.call("test", place)
+    await client.confirmation(this.#first)
+    allowConfirming(place.directory, false)
   }
 
   async tryDisk(): Promise<Judgement | "notCompiling" | "hanging"> {
@@ -112,4 +121,13 @@ export class Judge {
       }),
     )
   }
+}
+
+function allowConfirming(directory: string, confirm: boolean, timeout?: number): void {
+  const file = configOf(directory)
+  const config = file.current()
+  // A link could lead out of the copy.
+  rmSync(file.path, { force: true })
+  const liveTesting = { ...config.liveTesting, enabled: confirm, confirm, timeout }
+  writeFileSync(file.path, JSON.stringify({ ...config, liveTesting }))
 }
