@@ -1,5 +1,5 @@
 import { rmSync, writeFileSync } from "node:fs"
-import { hasErrors } from "../../src/base/diagnostic.ts"
+import { hasErrors } from "../../src/base/severity.ts"
 import { configOf } from "../../src/config/config.ts"
 import type { TestReport } from "../../src/testing/report.ts"
 import type { Daemon } from "../daemon.ts"

@@ -16,7 +16,3 @@ export const diagnostic = z
   .meta({ title: "Diagnostic" })
 
 export type Diagnostic = z.infer<typeof diagnostic>
-
-export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
-  return diagnostics.some(({ severity }) => severity === "error")
-}

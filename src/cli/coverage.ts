@@ -1,6 +1,7 @@
 import { relative } from "node:path"
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
+import { hasErrors } from "../base/severity.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
 import { counted, printJson, printLine, printProgress, table } from "./print.ts"
@@ -48,7 +49,7 @@ async function coverage(options: Options): Promise<void> {
   process.exitCode = answer.ok ? 0 : 1
   if (options.json) return printJson({ ...answer, cobertura: undefined, lcov: undefined })
   if (answer.line) printTestsOfLine(answer.line)
-  else if (!answer.run.diagnostics.some(({ severity }) => severity === "error")) printTable(answer)
+  else if (!hasErrors(answer.run.diagnostics)) printTable(answer)
   printReport(answer.run)
 }
 

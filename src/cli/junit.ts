@@ -1,4 +1,5 @@
 import { append } from "../base/lists.ts"
+import { isError } from "../base/severity.ts"
 import { element, xmlDocument, type XmlElement } from "../base/xml.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { formatDiagnostic } from "./print.ts"
@@ -12,7 +13,7 @@ export function junitOf({ tests, problems, diagnostics }: Report): string {
   for (const test of tests) append(suites, test.project, caseOf(test))
   for (const { project, message } of problems)
     append(suites, project, errorCase(project, "(outside any test)", message))
-  const errors = diagnostics.filter(({ severity }) => severity === "error").map(formatDiagnostic)
+  const errors = diagnostics.filter(isError).map(formatDiagnostic)
   if (errors.length > 0) append(suites, "Build", errorCase("Build", "compiles", errors.join("\n")))
   const children = Array.from(suites, ([name, cases]) =>
     element(

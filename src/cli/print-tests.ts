@@ -1,3 +1,4 @@
+import { hasErrors } from "../base/severity.ts"
 import type { DaemonEvent } from "../operations/events.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { counted, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
@@ -18,7 +19,7 @@ export function printReport(report: OutputOf<"test">): void {
   runnerNotes(runners).forEach(printProgress)
   printDiagnostics(diagnostics)
   tests.filter(({ outcome }) => outcome === "failed").forEach(printFailure)
-  if (diagnostics.some(({ severity }) => severity === "error")) printLine(summarizeDiagnostics(diagnostics), "red")
+  if (hasErrors(diagnostics)) printLine(summarizeDiagnostics(diagnostics), "red")
   printVerdict({ ...report, counts, held: tests.filter(({ outcome, heldBy }) => outcome === "stale" && heldBy).length })
 }
 

@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
+import { isError } from "../base/severity.ts"
 import { formatDiagnostic } from "../cli/print.ts"
 import type { OutputOf } from "../operations/index.ts"
 
@@ -67,7 +68,7 @@ export function orThrow<T>(outcome: Outcome<T>): T {
 
 function describeFailure({ results, interruption }: Evaluation): string {
   const problems = results.flatMap(({ diagnostics, exception }) => [
-    ...diagnostics.filter(({ severity }) => severity === "error").map(formatDiagnostic),
+    ...diagnostics.filter(isError).map(formatDiagnostic),
     ...(exception ? [`${exception.type}: ${exception.message}`] : []),
   ])
   return [...problems, ...(interruption ? [interruption.message] : [])].join("\n")

@@ -1,6 +1,7 @@
 import { resolve } from "node:path"
 import { z } from "zod"
-import { type Diagnostic, diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { type Diagnostic, diagnostic } from "../base/diagnostic.ts"
+import { hasErrors } from "../base/severity.ts"
 import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
 import { checkFiles, isScript } from "../scripts/loose-files.ts"
 import { diagnosticsOf } from "../workspace/file-diagnostics.ts"

@@ -1,6 +1,6 @@
 import { z } from "zod"
-import { hasErrors } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
+import { hasErrors } from "../base/severity.ts"
 import { coberturaOf } from "../coverage/cobertura.ts"
 import { lcovOf } from "../coverage/lcov.ts"
 import { type FileLines, linesOf } from "../coverage/lines.ts"

@@ -1,5 +1,6 @@
 import { z } from "zod"
-import { diagnostic, hasErrors } from "../base/diagnostic.ts"
+import { diagnostic } from "../base/diagnostic.ts"
+import { hasErrors } from "../base/severity.ts"
 import { completion, tooltipItem } from "../protocol/repl.ts"
 import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
 import type { Stream } from "../sessions/output.ts"

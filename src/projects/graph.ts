@@ -1,5 +1,6 @@
 import { basename } from "node:path"
-import { type Diagnostic, hasErrors } from "../base/diagnostic.ts"
+import type { Diagnostic } from "../base/diagnostic.ts"
+import { hasErrors, isError } from "../base/severity.ts"
 import type { Description } from "./descriptions.ts"
 import { distinct, errorIn, loadErrors, toDiagnostic } from "./diagnostics.ts"
 import { type DiagnosticRecord, listsNamed, type MsBuildRecord, projectId } from "./records.ts"
@@ -83,7 +84,7 @@ export function resolveGraph(
 
   for (const root of roots) visit(root, chosen(root) || undefined)
   // An error in a project that was never reached, such as a reference with broken XML, explains its dependents.
-  const errors = said.map(({ diagnostic }) => diagnostic).filter(({ severity }) => severity === "error")
+  const errors = said.map(({ diagnostic }) => diagnostic).filter(isError)
   return { loaded, diagnostics: distinct([...errors, ...problems]) }
 }
 

@@ -1,6 +1,7 @@
 import { isCancellation, messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
+import { isError } from "../base/severity.ts"
 import type { Project } from "../projects/project.ts"
 import type { Build, Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
@@ -99,7 +100,7 @@ export class App {
     const running = this.#running
     const outcome = generation.projects.find(({ project }) => project.isRoot && project.path === this.#project.path)
     if (!running || outcome?.state !== "compiled")
-      return { outcome: "errors", diagnostics: generation.diagnostics.filter(({ severity }) => severity === "error") }
+      return { outcome: "errors", diagnostics: generation.diagnostics.filter(isError) }
     const startedAt = performance.now()
     const build = await this.#workspace.build(generation, outcome.project)
     const link = performance.now() - startedAt

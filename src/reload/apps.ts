@@ -1,6 +1,7 @@
 import { type Diagnostic } from "../base/diagnostic.ts"
 import { Emitter } from "../base/emitter.ts"
 import { isCancellation } from "../base/errors.ts"
+import { isError } from "../base/severity.ts"
 import type { Build } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { App, type AppListener } from "./app.ts"
@@ -68,7 +69,7 @@ async function firstBuild(workspace: Workspace, directory: string, ended: AbortS
   for (;;) {
     ended.throwIfAborted()
     const generation = await workspace.current()
-    const errors = generation.diagnostics.filter(({ severity }) => severity === "error")
+    const errors = generation.diagnostics.filter(isError)
     const { solution } = generation
     // The app may be one of the projects that did not load.
     if (

@@ -1,3 +1,4 @@
+import { hasErrors } from "../base/severity.ts"
 import type { Project } from "../projects/project.ts"
 import type { Generation, ProjectOutcome } from "../workspace/generation.ts"
 
@@ -16,7 +17,7 @@ export function contentsOf(generation: Generation): Contents {
   const referencedIds = new Set(projects.flatMap(({ references }) => references.map(({ project }) => project)))
   const referenced = new Set(projects.filter(({ id }) => referencedIds.has(id)).map(({ path }) => path))
   const broken = wanted.filter(({ state }) => state !== "compiled").map(({ project }) => project.name)
-  const unloaded = generation.solution.diagnostics.some(({ severity }) => severity === "error")
+  const unloaded = hasErrors(generation.solution.diagnostics)
   const fix = "See fslive check."
   return {
     tops: projects.filter(({ path }) => !referenced.has(path)),

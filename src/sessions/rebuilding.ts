@@ -1,3 +1,4 @@
+import { isError } from "../base/severity.ts"
 import type { Held, Survivor } from "../protocol/repl.ts"
 import { carrying, type Definition, labelOf, mentions } from "./definitions.ts"
 import type { PieceEnd, Worker } from "./worker.ts"
@@ -137,6 +138,6 @@ function failureOf(end: PieceEnd): string {
   if (end.state === "ended") return `computing it ended the worker with ${end.cause}`
   const firstLine = (text = ""): string => text.split("\n")[0]?.trim() ?? ""
   if (end.thrown) return `computing it threw ${end.thrown.type}: ${firstLine(end.thrown.message)}`
-  const error = end.diagnostics.find(({ severity }) => severity === "error")
+  const error = end.diagnostics.find(isError)
   return `it no longer compiles: ${firstLine(error?.message).replace(/ Maybe you want one of the following:$/, "")}`
 }

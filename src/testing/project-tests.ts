@@ -91,10 +91,10 @@ export class ProjectTests {
         const standings = ledger.listing ? turn.standings() : this.#unknown(describing, request)
         if (standings.every(({ outdated }) => !outdated) || turn.traced.length > 0) ledger.lines = linesOf(subject)
         if (ledger === this.#ledger) this.#lastSaved = setting
-        const runs = new Set(standings.flatMap(({ entry, outdated }) => (entry && !outdated ? entry.run : [])))
-        if (ledger.listing?.inputs.code === inputs.code && runs.size === 0) runs.add(ledger.listing)
-        const problems = [...new Set([...runs].flatMap((run) => run.problems))]
-        return { ...describing, standings, problems, runner: ledger.runner, subject, phases, tests: turn.traced }
+        const problems = problemsOf(ledger, standings, inputs)
+        const unread = !map && !independent ? "its code could not be read for selection (see fslive logs)" : undefined
+        const runner = { ...ledger.runner, reason: ledger.runner.reason ?? unread }
+        return { ...describing, standings, problems, runner, subject, phases, tests: turn.traced }
       })
     } finally {
       clearTimeout(slow)
@@ -181,6 +181,13 @@ function inputsOf(
   const { shape = "", members = "", code = sources } = map ?? {}
   const setting = hashOf(layout.id, generation.solution.sdk.directory)
   return { setting, data, sources, shape, members, code, daemon: thisDaemon, timeoutSeconds }
+}
+
+/** Those of the runs whose results stand. */
+function problemsOf({ listing }: Ledger, standings: readonly Standing[], now: Inputs): string[] {
+  const runs = new Set(standings.flatMap(({ entry, outdated }) => (entry && !outdated ? entry.run : [])))
+  if (listing?.inputs.code === now.code) runs.add(listing)
+  return [...new Set([...runs].flatMap((run) => run.problems))]
 }
 
 function linesOf({ build, judge: { inputs } }: Subject): Ledger["lines"] {

@@ -25,6 +25,8 @@ export type Answers = {
   readonly disagreements: readonly Disagreement[]
 }
 
+type Found = { trace?: Trace; isConfirmed?: boolean; readonly disagreements: Disagreement[] }
+
 /** The verdict goes out first. */
 const prepareAfterMs = 20
 const saveAfterMs = 500
@@ -47,7 +49,7 @@ export class WorkspaceTests {
   readonly #books: Books
   readonly #projects = new Map<string, ProjectTests>()
   readonly #turns = new Queue()
-  readonly #found = new WeakMap<Generation, { trace?: Trace; disagreements: Disagreement[] }>()
+  readonly #found = new WeakMap<Generation, Found>()
   #idle = new AbortController()
   #dataKey: Promise<string | undefined> = Promise.resolve(undefined)
   #waiting = 0
@@ -105,7 +107,10 @@ export class WorkspaceTests {
     const trace = traceOf(generation, projects)
     const found = this.#foundFor(generation)
     if (request.independent) return { generation, projects, trace, disagreements: [] }
-    if (trace) this.trace = found.trace = trace
+    if (trace) {
+      this.trace = found.trace = trace
+      found.isConfirmed = false
+    }
     this.#hasNews ||= compiles && !generation.unsaved
     signal.throwIfAborted()
     return { generation, projects, trace: found.trace, disagreements: found.disagreements }
@@ -131,19 +136,21 @@ export class WorkspaceTests {
 
   async #confirm(generation: Generation, signal: AbortSignal): Promise<void> {
     const { confirm, live } = this.policies.current()
-    if (!confirm || live === "off") return
+    const found = this.#foundFor(generation)
+    if (!confirm || live === "off" || found.isConfirmed) return
     const isWatched = this.watchers > 0 || live === "on"
     const due = [...this.#projects.values()].filter((project) => project.needsConfirming(generation, isWatched))
     this.#isConfirming = true
     for (const project of due) {
       signal.throwIfAborted()
-      this.#foundFor(generation).disagreements.push(...(await project.confirm(signal)))
+      found.disagreements.push(...(await project.confirm(signal)))
       this.#hasNews = true
     }
-    if (due.length > 0) this.confirmed.emit(generation)
+    found.isConfirmed = due.length > 0
+    if (found.isConfirmed) this.confirmed.emit(generation)
   }
 
-  #foundFor(generation: Generation): { trace?: Trace; disagreements: Disagreement[] } {
+  #foundFor(generation: Generation): Found {
     const found = this.#found.get(generation) ?? { disagreements: [] }
     this.#found.set(generation, found)
     return found

@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
+import { isError } from "../base/severity.ts"
 import { statOf } from "./disk.ts"
 import type { Generation } from "./generation.ts"
 
@@ -29,10 +30,6 @@ export function diagnosticsOf(generation: Generation, files: readonly string[]):
   return generation.diagnostics.filter(
     (diagnostic) => wanted.has(real(diagnostic.file)) || (unchecked && isError(diagnostic)),
   )
-}
-
-function isError({ severity }: Diagnostic): boolean {
-  return severity === "error"
 }
 
 function real(path: string): string {

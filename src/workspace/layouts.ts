@@ -1,5 +1,5 @@
-import { hasErrors } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
+import { hasErrors, isError } from "../base/severity.ts"
 import { layOut } from "../projects/layout.ts"
 import type { Image, Layout, Project } from "../projects/project.ts"
 import type { MsBuild } from "./msbuild.ts"
@@ -27,7 +27,7 @@ export class Layouts {
     const layout = this.#msbuild.run(async (tools) => {
       const { directory, diagnostics, rewritten } = await layOut(snapshot.loaded.solution, project, images, tools)
       if (!hasErrors(diagnostics)) return { directory, id, rewritten }
-      const errors = diagnostics.filter(({ severity }) => severity === "error")
+      const errors = diagnostics.filter(isError)
       const lines = errors.map(({ file, code, message }) => `${file}: error ${code}: ${message}`)
       throw new FsliveError(
         "usage",

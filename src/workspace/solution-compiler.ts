@@ -1,6 +1,7 @@
-import { type Diagnostic, hasErrors } from "../base/diagnostic.ts"
+import type { Diagnostic } from "../base/diagnostic.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Progress } from "../base/log.ts"
+import { hasErrors, isError } from "../base/severity.ts"
 import type { Compilation } from "../compiler/compilation.ts"
 import type { Image, Project } from "../projects/project.ts"
 import type { ProjectOutcome } from "./generation.ts"
@@ -129,7 +130,7 @@ export class SolutionCompiler {
 }
 
 function errorsOf({ diagnostics }: Compilation): Diagnostic[] {
-  return diagnostics.filter(({ severity }) => severity === "error")
+  return diagnostics.filter(isError)
 }
 
 // A file shared by two projects, or built for two frameworks, would repeat itself.

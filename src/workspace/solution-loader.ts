@@ -1,6 +1,6 @@
-import { hasErrors } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
+import { hasErrors } from "../base/severity.ts"
 import { loadSolution } from "../projects/load.ts"
 import type { Solution, Target } from "../projects/project.ts"
 import type { Disk } from "./disk.ts"

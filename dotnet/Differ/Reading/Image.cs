@@ -180,9 +180,19 @@ sealed partial class Image
         var field = Metadata.GetFieldDefinition((FieldDefinitionHandle)handle);
         if (!field.Attributes.HasFlag(FieldAttributes.HasFieldRVA))
             return null;
-        if (TypesIn(field.Signature) is not [{ Kind: HandleKind.TypeDefinition } holder])
-            throw new Refusal($"{Name} holds data in a form that cannot be patched");
-        var size = Metadata.GetTypeDefinition((TypeDefinitionHandle)holder).GetLayout().Size;
+        // C# gives a few bytes the type of a number.
+        var size = (SignatureTypeCode)Metadata.GetBlobContent(field.Signature)[1] switch
+        {
+            SignatureTypeCode.Byte or SignatureTypeCode.SByte => 1,
+            SignatureTypeCode.Int16 => 2,
+            SignatureTypeCode.Int32 => 4,
+            SignatureTypeCode.Int64 => 8,
+            _ when TypesIn(field.Signature) is [{ Kind: HandleKind.TypeDefinition } holder] => Metadata
+                .GetTypeDefinition((TypeDefinitionHandle)holder)
+                .GetLayout()
+                .Size,
+            _ => throw new Refusal($"{Name} holds data in a form that cannot be patched"),
+        };
         return [.. Pe.GetSectionData(field.GetRelativeVirtualAddress()).GetContent(0, size)];
     }
 
