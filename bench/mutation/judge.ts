@@ -61,7 +61,9 @@ export class Judge {
     if (hasErrors(reported.diagnostics)) return "notCompiling"
     const { trace } = await client.call("testTrace", place)
     const traced = trace?.generation === reported.generation ? trace.tests : []
-    const full = await this.#fullRun()
+    // When every test ran in one new process, that was the full run, and nothing can have been missed.
+    const wasFull = traced.length === reported.tests.length && traced.every(({ host }) => host !== "patched")
+    const full = wasFull ? reported : await this.#fullRun()
     return {
       tests: reported.tests.length,
       ran: reported.ran,
