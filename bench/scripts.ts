@@ -18,7 +18,7 @@ export type ScriptPlan = {
 }
 
 /** Long enough for the next worker to start and warm up. */
-const restMs = 3500
+const restMs = 5000
 
 /** Times the whole command on a script of one line. */
 export async function measureScripts(plan: ScriptPlan): Promise<{ results: object; report: string }> {
