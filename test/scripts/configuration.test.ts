@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs"
 import { join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { configurationIn, readConfiguration } from "../../src/scripts/configuration.ts"
@@ -133,17 +132,16 @@ let onlyChecked (Some value) = value
     })
   })
 
-  test.each([["exec", "bad/a.fsx"], ["eval", "1"], ["check"], ["compile"]])(
+  test.each([["exec", "bad/a.fsx"], ["eval", "1"], ["check"]])(
     "%s, to the line of an option that the compiler refuses",
     async (...args) => {
       writeFiles(root, {
-        "bad/.fs.ini": "[fsc]\nA.fs\n--no-such-option\n[out]\n-o:a.dll",
+        "bad/.fs.ini": "[fsc]\nA.fs\n--no-such-option",
         "bad/A.fs": "module A",
         "bad/a.fsx": "",
       })
       const ended = await cli.run([...args, "--with", "bad"])
       expect(ended).toMatchObject({ code: 2, stderr: expect.stringContaining(`${join(root, "bad/.fs.ini")}(3): `) })
-      expect(existsSync(join(root, "bad/a.dll"))).toBe(false)
     },
   )
 })

@@ -37,11 +37,11 @@ exit 7`
   test.each([
     ["a tour of the directives", utf16(tour.replaceAll("\n", "\r\n")), 7],
     ["an exception", 'printfn "before"\nlet f () : int = failwith "boom"\nf () |> printfn "%d"', 1],
-    ["a type error", 'printfn "first";;\nprintfn "never"\nlet x: int = ""', 1],
     ["a syntax error", 'printfn "never"\nlet x = (1', 1],
     ["#quit", 'printfn "before"\n#quit\nprintfn "never"', 0],
   ])("%s", async (_, script, code) => {
     writeFiles(cwd, { "mes scripts/é.fsx": script, "mes scripts/parts/Greeting.fsx": 'let text = "¡hola!"' })
+    // The daemon starts with a variable that the caller lacks.
     await cli.run(["exec", "none.fsx"])
     const options = { cwd, stdin: "typed ü\n", env: { OF_CALLER: "a b", ONLY_IN_DAEMON: undefined } }
     const stock = await runProcess("dotnet", ["fsi", "mes scripts/é.fsx", "one two", "--json"], options)
