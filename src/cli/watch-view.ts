@@ -51,6 +51,9 @@ export class WatchView {
     this.clearStatus()
     for (const note of runnerNotes(verdict.runners)) if (!this.#notes.has(note)) printLine(note, "dim")
     for (const note of runnerNotes(verdict.runners)) this.#notes.add(note)
+    // A data file can mend a test and break it again, with no save in between.
+    const failing = new Set(verdict.failures.map(keyOf))
+    for (const key of this.#printed) if (!failing.has(key)) this.#printed.delete(key)
     this.#showFailures(verdict.failures)
     const unseen = verdict.failures.filter((failure) => !this.#printed.has(keyOf(failure))).length
     if (unseen > 0) printLine(`... and ${unseen} more. Run fslive test to see them all.`, "red")
