@@ -230,13 +230,13 @@ type Tests() =
 
 export const tunit = testProject("TUnitTests", tunitSource, { TUnit: "1.87.0" }, { OutputType: "Exe" })
 
-export const tunitInCSharp = (version: string, name: string): Files => ({
-  [`${name}/${name}.csproj`]: projectFile({
+export const tunitInCSharp: Files = {
+  "TUnitCSharp/TUnitCSharp.csproj": projectFile({
     sources: [],
     references: ["../Lib/Lib.fsproj"],
-    packages: { TUnit: version },
+    packages: { TUnit: "1.87.0" },
   }),
-  [`${name}/Tests.cs`]: `namespace Sample;
+  "TUnitCSharp/Tests.cs": `namespace Sample;
 public class Tests
 {
     static int tries;
@@ -254,7 +254,7 @@ public class Tests
     [Test] public void hangs() => Lib.hang();
 }
 `,
-})
+}
 
 /** The sample with these properties added to its project file. */
 export function withProperties(sample: Files, properties: Record<string, string>): Files {

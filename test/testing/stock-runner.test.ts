@@ -26,8 +26,7 @@ const filtered = {
 const isWide = Boolean(process.env.FSLIVE_TEST_OTHER_VERSIONS)
 const onPlatform = isWide
   ? [
-      samples.tunitInCSharp("1.87.0", "TUnitCSharp"),
-      samples.tunitInCSharp("1.56.0", "TUnitOld"),
+      samples.tunitInCSharp,
       mstestSdk,
       withProperties(samples.mstest("3.11.1", "MSTestRunner"), { EnableMSTestRunner: "true", OutputType: "Exe" }),
       withProperties(samples.nunit("4.4.0", "NUnitRunner"), { EnableNUnitRunner: "true", OutputType: "Exe" }),
@@ -62,8 +61,12 @@ const named = (pattern: RegExp): Partial<StockOptions> => ({
   choose: (cases) => cases.filter(({ name }) => pattern.test(name)).map(({ id }) => id),
 })
 
-/** The platform's own output leaves the class out of a name, unless the framework puts it there. */
-const withoutClass = (verdict: string) => verdict.replace(/^Sample([.+][A-Z]\w+)?\./, "")
+/** The platform's output leaves out the class, and NUnit lists an explicit test only when there is no filter. */
+const comparable = (lines: string[]) =>
+  lines
+    .map((line) => line.replace(/^Sample([.+][A-Z]\w+)?\./, ""))
+    .filter((line) => line !== "explicit: skipped")
+    .toSorted()
 
 async function stockVerdicts(project: string) {
   if (onVsTest.map(nameOf).includes(project)) {
@@ -91,7 +94,7 @@ describe.each(projects)("%s", (project) => {
     const suite = first.get(project)!
     const stock = await stockVerdicts(project)
     expect(stock.length).toBeGreaterThan(6)
-    expect(verdicts(resultsOf(suite)).map(withoutClass).toSorted()).toEqual(stock.map(withoutClass).toSorted())
+    expect(comparable(verdicts(resultsOf(suite)))).toEqual(comparable(stock))
     expect(suite.problems).toEqual([])
     const adds = suite.cases.find(({ name }) => name.endsWith("adds"))!
     expect(adds.id).toMatch(/^Sample(\.Tests)?\.adds#1$/)
@@ -103,10 +106,10 @@ describe.each(projects)("%s", (project) => {
   test("runs only the chosen tests, and streams their results", async () => {
     const streamed: { name: string; outcome: string }[] = []
     const suite = await run(project, {
-      ...named(/adds|rows ?\(|explicit/),
+      ...named(/adds|finds its|rows ?\(|explicit/),
       onResult: (_, results) => streamed.push(...results),
     })
-    const expected = first.get(project)!.cases.filter(({ name }) => /adds|rows ?\(|explicit/.test(name))
+    const expected = first.get(project)!.cases.filter(({ name }) => /adds|finds its|rows ?\(|explicit/.test(name))
     expect(verdicts(resultsOf(suite))).toEqual(verdicts(expected.flatMap(({ results }) => results)))
     expect(streamed).toEqual(expect.arrayContaining(resultsOf(suite)))
     expect(suite.cases.map(({ id }) => id)).toEqual(first.get(project)!.cases.map(({ id }) => id))

@@ -1,8 +1,9 @@
-import { readdir, writeFile } from "node:fs/promises"
+import { readdir } from "node:fs/promises"
 import { join } from "node:path"
 import type { Launch } from "../../processes/spawn.ts"
 import type { Build } from "../../workspace/generation.ts"
 import { testSetupOf } from "../test-setup.ts"
+import { nunitByName } from "./nunit-by-name.ts"
 import { plainProgramRunner } from "./plain-program.ts"
 import type { Runner } from "./runner.ts"
 import { testingPlatformRunner } from "./testing-platform.ts"
@@ -25,13 +26,10 @@ export async function candidateRunners(build: Build, directory: string): Promise
     : plainProgramRunner(dotnet(assembly), build.project.name)
   if (!setup.usesPlatform) return [last]
   const program = dotnet(assembly, ...setup.platformArguments)
-  const env = { ...program.env, ...(files.includes("NUnit3.TestAdapter.dll") && (await nunitEnvironment(directory))) }
-  return [testingPlatformRunner({ ...program, env }, files), last]
-}
-
-/** With its own filter, NUnit's adapter fails when it is asked for a test that has a space in its name. */
-async function nunitEnvironment(directory: string): Promise<Launch["env"]> {
-  const file = join(directory, "Fslive.runsettings")
-  await writeFile(file, "<RunSettings><NUnit><UseNUnitFilter>false</UseNUnitFilter></NUnit></RunSettings>")
-  return { TESTINGPLATFORM_VSTESTBRIDGE_RUNSETTINGS_FILE: file }
+  const platform = (env?: Launch["env"]): Runner =>
+    testingPlatformRunner({ ...program, env: { ...program.env, ...env } }, files)
+  // The user's own settings would take the place of ours.
+  const isByName =
+    files.includes("NUnit3.TestAdapter.dll") && !setup.platformArguments.some((one) => /^--(settings|filter)/.test(one))
+  return [isByName ? nunitByName(platform, directory) : platform(), last]
 }
