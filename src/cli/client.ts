@@ -52,6 +52,8 @@ async function usableConnection(refusedBy: string | undefined): Promise<Connecti
     for (const unmet of hasComparedSettings ? [] : unmetSettings(settings, connection.claim.settings))
       printProgress(`The running daemon was not started ${unmet}. Run fslive stop to apply it.`)
     hasComparedSettings = true
+    // A daemon that this process has to start again must resume the sessions of this one.
+    delete process.env.FSLIVE_RESUME
     return connection
   }
   const { refuseIfUpdated, startInBackground, stopDaemon } = await import("./lifecycle.ts")

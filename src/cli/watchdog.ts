@@ -27,8 +27,6 @@ export async function ensureWatchdog(): Promise<void> {
 export async function supervise(): Promise<void> {
   const isWanted = (): boolean => watchdogPid() === process.pid
   const backoff = new Backoff()
-  // What was asked of the first daemon must not cost the sessions of that one.
-  delete process.env.FSLIVE_RESUME
   // Relative settings are resolved before the caller's directory is let go.
   Object.assign(process.env, { FSLIVE_HOME: homeDirectory(), FSLIVE_CACHE: cacheDirectory() })
   process.chdir(parse(process.execPath).root)

@@ -1,6 +1,6 @@
 import type { Held, Piece, Survivor } from "../protocol/repl.ts"
 import { type Definition, divide, mayDefine, withoutShadowed } from "./definitions.ts"
-import type { Origin } from "./origin.ts"
+import type { Origin, PlacedPiece } from "./origin.ts"
 import { Rebuilding } from "./rebuilding.ts"
 import { SilencedWarnings } from "./warnings.ts"
 import type { Worker } from "./worker.ts"
@@ -15,7 +15,7 @@ export class Journal {
   #rebuilding = new Rebuilding([])
 
   /** Of pieces that succeeded in a worker that is gone. */
-  static of(pieces: readonly (Origin & { piece: Piece })[]): Journal {
+  static of(pieces: readonly PlacedPiece[]): Journal {
     const journal = new Journal()
     for (const { piece, file, directory } of pieces) {
       journal.record(piece, { file, directory }, [])

@@ -62,7 +62,7 @@ describe("while an evaluation runs", () => {
     await valueOf("type Cup = { Litres: float };; let order = ResizeArray<int>();; let pour cup = cup.Litres")
     const running = cli.start(["eval", 'printfn "running"; while true do ()'])
     await running.waitFor("running")
-    const queued = []
+    const queued: Promise<unknown>[] = []
     for (const number of [1, 2, 3]) {
       queued.push(api("eval", { code: `order.Add ${number}` }))
       expect((await api("session-status")).state).toBe("Evaluating")
@@ -97,7 +97,8 @@ describe("while an evaluation runs", () => {
     const brief = (all: any[]) => all.map(({ code: number, line, severity }) => `${severity} ${number} at ${line}`)
     // An evaluation stops at its first error.
     const evaluated = brief(results.flatMap((result: any) => result.diagnostics))
-    expect(brief(diagnostics)).toEqual(evaluated.length > 0 ? expect.arrayContaining(evaluated) : [])
+    expect(brief(diagnostics)).toEqual(expect.arrayContaining(evaluated))
+    expect(diagnostics.length > 0).toBe(evaluated.length > 0)
   })
 })
 

@@ -25,7 +25,7 @@ function open(file = join(temporaryFolder(), "sessions.db")) {
 
 test("any text is stored as it is, and a search takes its own literally", () => {
   const { add, codes, newSession } = open()
-  const text = fc.string({ unit: fc.constantFrom(..."aÉé*?[]^-%_'\\\n😀") })
+  const text = fc.string({ unit: fc.constantFrom(...Array.from("aÉé*?[]^-%_'\\\n😀")) })
   fc.assert(
     fc.property(fc.array(text), text, (all, wanted) => {
       const session = newSession()
