@@ -43,9 +43,9 @@ export class WorkerSource {
     this.#surroundings = surroundings
   }
 
-  /** 0 unless one is ready. */
+  /** 0 unless one is ready, with the projects as they were last compiled. */
   get standbyPid(): number {
-    return this.#standbys.findLast(({ warm }) => warm)?.warm?.worker.pid ?? 0
+    return this.#standbys.findLast(isCurrent)?.warm?.worker.pid ?? 0
   }
 
   async obtain({ spec, isExact, progress, signal }: Order): Promise<Warm> {
@@ -102,8 +102,8 @@ export class WorkerSource {
   }
 
   #renew(spec: SessionSpec, workspace: Workspace | undefined): void {
-    const [newest, latest] = [this.#standbys.at(-1), workspace?.latest]
-    if (newest && (!latest?.ok || newest.warm?.code?.isOf(latest))) return
+    const newest = this.#standbys.at(-1)
+    if (newest && (!workspace?.latest?.ok || isCurrent(newest))) return
     const end = new AbortController()
     const forget = (): void => {
       end.abort()
@@ -125,6 +125,11 @@ export class WorkerSource {
     const directory = ancestorsOf(spec.directory).find((folder) => existsSync(folder)) ?? spec.directory
     return warmUp({ workspace, spec: { ...spec, directory }, scratchDirectory, progress, signal })
   }
+}
+
+function isCurrent({ warm }: Standby): boolean {
+  const latest = warm?.workspace?.latest
+  return latest ? warm.code?.isOf(latest) === true : warm !== undefined
 }
 
 /** What a worker reads as it starts, apart from the projects. */
