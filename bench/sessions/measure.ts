@@ -26,7 +26,7 @@ export type SessionResults = {
   readonly long: { readonly timings: Timing[]; readonly workerBytes: number; readonly daemonBytes: number }
 }
 
-const startRounds = 5
+const startRounds = 3
 const timedEvaluations = 500
 const untimedEvaluations = 100
 const settleMs = 500

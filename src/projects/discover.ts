@@ -19,6 +19,7 @@ type Kind = { readonly flag: string; readonly name: string; readonly matches: (p
 const solutions: Kind = { flag: "--sln", name: ".sln or .slnx file", matches: isSolutionFile }
 const projects: Kind = { flag: "--proj", name: "project file", matches: isProjectFile }
 
+const fineTickMs = 50
 const candidates = new Map<string, Remembered<string[]>>()
 
 /** What a command works on. Undefined when there is no solution or F# project there. */
@@ -66,7 +67,9 @@ function atOrAbove(directory: string): string | undefined {
 function candidatesIn(folder: string): string[] {
   const stats = statOf(folder)
   const read = (): string[] => filesIn(folder, (name) => isSolutionFile(name) || isProjectFile(name))
-  return stats ? remember(candidates, folder, stats, read) : []
+  if (!stats) return []
+  // Such a folder changes often. A time with a fraction of a millisecond comes from a clock that ticks finely.
+  return remember(candidates, folder, stats, read, Number.isInteger(stats.ctimeMs) ? undefined : fineTickMs)
 }
 
 // Inside a library's folder the user still wants its tests, and one workspace for all their terminals.

@@ -69,11 +69,17 @@ export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
   return `${ino}:${size}:${mtimeMs}:${ctimeMs}`
 }
 
-export function remember<T>(memory: Map<string, Remembered<T>>, path: string, stats: Stats, read: () => T): T {
+export function remember<T>(
+  memory: Map<string, Remembered<T>>,
+  path: string,
+  stats: Stats,
+  read: () => T,
+  tickMs = coarsestTickMs,
+): T {
   const stamp = stampOf(stats)
   const known = memory.get(path)
   if (known?.stamp === stamp) return known.value
-  const trustworthy = Date.now() - stats.ctimeMs > coarsestTickMs
+  const trustworthy = Date.now() - stats.ctimeMs > tickMs
   const value = read()
   memory.set(path, { stamp: trustworthy ? stamp : "", value })
   return value
