@@ -38,7 +38,6 @@ export async function startWorker(recipe: Recipe, scratchDirectory: string, prog
     directory,
     images: [],
     environment: {},
-    optimisesByProfile: true,
   })
   const door = await openDoor(replProtocol)
   const env = { ...inPlaceOfOurs(variables), FSLIVE_CHANNEL: door.address }

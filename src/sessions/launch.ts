@@ -22,8 +22,6 @@ export type WorkerPlan = {
   /** More arguments for F# Interactive. */
   readonly arguments: readonly string[]
   readonly environment: Readonly<Record<string, string>>
-  /** The runtime's default, which suits code that runs for long. */
-  readonly optimisesByProfile?: boolean
 }
 
 type RuntimeConfig = { runtimeOptions?: { configProperties?: Record<string, unknown> } }
@@ -51,7 +49,7 @@ export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[];
     configProperties: {
       ...(await settingsOf(tops[0])),
       "System.GC.Server": false,
-      "System.Runtime.TieredPGO": plan.optimisesByProfile ?? false,
+      "System.Runtime.TieredPGO": false,
     },
   }
   const [depsFile, configFile] = [join(directory, "session.deps.json"), join(directory, "session.runtimeconfig.json")]
