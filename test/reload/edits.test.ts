@@ -3,6 +3,7 @@ import fc from "fast-check"
 import { beforeAll, beforeEach, describe, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
+import { operationsOf } from "../support/operations.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { edits, version } from "./edits.ts"
 import { effect, runApp } from "./running.ts"
@@ -57,6 +58,7 @@ describe.each([
     ...sources(all),
   })
   const cli = createCli({ cwd: root })
+  const call = operationsOf(cli, root)
   const fresh = { before: [] as string[], after: [] as string[] }
   const edited = new Set<number>()
   let app: ReturnType<typeof runApp>
@@ -77,7 +79,7 @@ describe.each([
       ([path, text]) => before[path as keyof typeof before] !== text,
     )
     writeFiles(root, Object.fromEntries(changed))
-    const { generation, diagnostics } = (await cli.json(["check"])).value
+    const { generation, diagnostics } = await call("check")
     expect(diagnostics.filter(({ severity }: { severity: string }) => severity === "error")).toEqual([])
     for (;;) {
       const reload = await app.nextReload()

@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import { beforeAll, describe, expect, test } from "vitest"
-import type { TestReport } from "../../src/testing/report.ts"
+import type { TestReport, Trace } from "../../src/testing/report.ts"
 import { parseTrx } from "../support/trx.ts"
 import { createCli, runProcess } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
+import { operationsOf } from "../support/operations.ts"
 import { temporarySolution } from "../support/solution.ts"
 import { expecto, library, libraryProject, mstest, nameOf, nunit, xunitV2, xunitV3 } from "./samples.ts"
 
@@ -65,6 +66,8 @@ async function stockVerdicts(project: string) {
   )
 }
 
+const call = operationsOf(cli, root)
+
 let first: TestReport
 beforeAll(async () => {
   const [ours, built] = await Promise.all([
@@ -91,6 +94,33 @@ test("each F# test is placed on the line that declares it", () => {
     return !definedAt || !readFileSync(definedAt.file, "utf8").split("\n")[definedAt.line - 1]!.includes(own)
   })
   expect(misplaced).toEqual([])
+})
+
+describe("after edits to a function that one test calls", () => {
+  const reports: TestReport[] = []
+  const traces: Trace[] = []
+  beforeAll(async () => {
+    for (const hang of ["ignore (id 1)", 'if id true then failwith "patched in"']) {
+      writeFiles(root, { "Lib/Lib.fs": library({ hang }) })
+      reports.push(await call("test"))
+      traces.push((await call("testTrace")).trace)
+    }
+  })
+
+  test.each(projects)("%s runs it in the patched host, where a failure has its line", (project) => {
+    const [harmless, breaking] = reports.map((report) => testsOf(report, project))
+    const before = verdicts(testsOf(first, project))
+    expect(verdicts(harmless!)).toEqual(before)
+    expect(verdicts(breaking!)).toEqual(before.map((line) => line.replace("hangs: passed", "hangs: failed")))
+    expect(breaking!.find(({ name }) => name.endsWith("hangs"))).toMatchObject({
+      file: join(root, "Lib/Lib.fs"),
+      line: 6,
+    })
+    for (const { tests } of traces) {
+      const runs = tests.filter((one) => one.project === project && one.name.endsWith("hangs"))
+      expect(runs.map(({ host }) => host)).toEqual(["patched"])
+    }
+  })
 })
 
 describe("after a + b becomes a - b, in the prestarted hosts", () => {
