@@ -1,3 +1,4 @@
+import { append } from "../base/lists.ts"
 import type { CoveredMethod, RecordedCoverage } from "../coverage/recorded.ts"
 import type { Prober } from "./selection/prober.ts"
 import type { Probes } from "./selection/units.ts"
@@ -15,7 +16,7 @@ export async function coverageOf({ generation, projects }: Answers, prober: Prob
       unrecorded.push({ project, reason: runner.reason ?? "its process ended early, or its code cannot be probed" })
     for (const { test, entry } of current) {
       const index = tests.push({ name: test.name, project }) - 1
-      for (const probe of entry.probes) if (!testsAt.get(probe)?.push(index)) testsAt.set(probe, [index])
+      for (const probe of entry.probes) append(testsAt, probe, index)
       shared.add(entry.around).add(entry.run.startUp ?? entry.around)
     }
   }

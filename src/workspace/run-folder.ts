@@ -3,6 +3,7 @@ import { copyFile, link, lstat, mkdir, mkdtemp, readdir, rm, stat, symlink } fro
 import { dirname, isAbsolute, join, relative, sep } from "node:path"
 import type { Image } from "../projects/project.ts"
 import type { Build } from "./generation.ts"
+import { symbolsOf } from "./routes.ts"
 import type { Workspace } from "./workspace.ts"
 
 /** A private stand-in for a project's output folder, from which `../../..` still leads to the user's files. */
@@ -121,7 +122,7 @@ async function cloneTree(from: string, to: string): Promise<void> {
 }
 
 async function installImage({ path, assemblyName }: Image, directory: string): Promise<void> {
-  const symbols = path.replace(/\.\w+$/, ".pdb")
+  const symbols = symbolsOf(path)
   const [assemblyTarget, symbolsTarget] = [
     join(directory, `${assemblyName}.dll`),
     join(directory, `${assemblyName}.pdb`),
