@@ -13,6 +13,7 @@ import { defaultPort, exposureWarnings, readSettings, type Settings, urlHostOf }
 import { createApp } from "../http/app.ts"
 import { operations } from "../operations/index.ts"
 import type { Services } from "../operations/services.ts"
+import { Plugins } from "../plugins/plugins.ts"
 import { killAllOwned } from "../processes/spawn.ts"
 import { Apps } from "../reload/apps.ts"
 import { ScriptWorkers } from "../scripts/workers.ts"
@@ -61,6 +62,7 @@ export async function startDaemon(): Promise<boolean> {
   const services: Services = {
     workspaces,
     testing: new Testing(),
+    plugins: new Plugins(),
     apps: new Apps(),
     sessions: new Sessions(workspaces, settings),
     daemon: { port, host: settings.host, stop },

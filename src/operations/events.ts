@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Unsubscribe } from "../base/emitter.ts"
+import type { ProblemsEvent } from "../plugins/ledger.ts"
 import type { ReloadEvent } from "../reload/events.ts"
 import type { SessionEvent } from "../sessions/events.ts"
 import type { ResultsEvent, TestEvent } from "../testing/testing.ts"
@@ -24,6 +25,7 @@ export type DaemonEvent =
   | TestEvent
   | ResultsEvent
   | ReloadEvent
+  | ProblemsEvent
   | SessionEvent
   | { readonly type: "progress"; readonly workspace: string; readonly message: string }
 
@@ -36,12 +38,13 @@ export function generationEvent(generation: Generation): GenerationEvent {
 
 /** Follows everything that happens in every workspace, those opened later included. */
 export function followEvents(
-  { workspaces, testing, apps, sessions }: Services,
+  { workspaces, testing, apps, sessions, plugins }: Services,
   listener: (event: DaemonEvent) => void,
 ): Unsubscribe {
   const subscriptions = [
     testing.events.on(listener),
     apps.events.on(listener),
+    plugins.events.on(listener),
     sessions.events.on(listener),
     workspaces.opened.on(follow),
   ]

@@ -4,6 +4,8 @@ import { check } from "./check.ts"
 import { coverage } from "./coverage.ts"
 import { daemonOperations } from "./daemon.ts"
 import { discover } from "./discovery.ts"
+import { format } from "./format.ts"
+import { pluginOperations } from "./plugins.ts"
 import { scriptOperations } from "./scripts.ts"
 import { sessionHistory } from "./session-history.ts"
 import { sessionManagement } from "./session-management.ts"
@@ -18,6 +20,8 @@ export const operations = [
   coverage,
   ...policyOperations,
   discover,
+  format,
+  ...pluginOperations,
   ...appOperations,
   ...sessionOperations,
   ...scriptOperations,

@@ -1,3 +1,4 @@
+import type { Plugins } from "../plugins/plugins.ts"
 import type { Apps } from "../reload/apps.ts"
 import type { ScriptWorkers } from "../scripts/workers.ts"
 import type { Sessions } from "../sessions/sessions.ts"
@@ -17,6 +18,7 @@ export type Daemon = {
 export type Services = {
   readonly workspaces: Workspaces
   readonly testing: Testing
+  readonly plugins: Plugins
   readonly apps: Apps
   readonly sessions: Sessions
   readonly scripts: ScriptWorkers

@@ -1,0 +1,38 @@
+import { readFileSync } from "node:fs"
+import { resolve } from "node:path"
+import { z } from "zod"
+import { decodeText } from "../base/encoding.ts"
+import { FsliveError } from "../base/errors.ts"
+import { statOf } from "../workspace/disk.ts"
+import { defineOperation, place } from "./define.ts"
+
+const sizeLimitBytes = 8 * 2 ** 20
+
+export const format = defineOperation({
+  name: "format",
+  summary: "A file's text as the repository's Fantomas formats it. The file is never written.",
+  input: place.extend({
+    file: z.string().min(1),
+    /** In place of the file's own. */
+    text: z.string().max(sizeLimitBytes).optional(),
+  }),
+  output: z.object({
+    /** As it was, unless the outcome is `formatted`. */
+    text: z.string(),
+    outcome: z.enum(["formatted", "unchanged", "ignored", "refused"]),
+    /** Why Fantomas refused it, such as a syntax error. */
+    reason: z.string().optional(),
+  }),
+  run: ({ directory, file, text }, { plugins }) => {
+    const path = resolve(directory, file)
+    if (!/\.fs[ix]?$/i.test(path)) throw new FsliveError("usage", `${path} is not F#. Give a .fs, .fsi or .fsx file.`)
+    return plugins.fantomas.format(path, text ?? textOf(path))
+  },
+})
+
+function textOf(path: string): string {
+  const stats = statOf(path)
+  if (!stats?.isFile()) throw new FsliveError("usage", `There is no file ${path}. Check the path.`)
+  if (stats.size > sizeLimitBytes) throw new FsliveError("usage", `${path} is over the limit of 8 MiB for formatting.`)
+  return decodeText(readFileSync(path), path)
+}
