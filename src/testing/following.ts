@@ -25,8 +25,10 @@ export class Follower {
   readonly #report: Reporter
   readonly #watchers = new Set<Watcher>()
   readonly #nobody: Watcher
-  /** The data files as the last run left them. A test that writes one must not start another run. */
-  #dataKey: Promise<string | undefined> | undefined
+  /** The data files that the last verdict shown is for. */
+  #shownFor: Promise<string | undefined> | undefined
+  /** Whether a run was repeated because data files changed while it ran. Tests that write one must not run for ever. */
+  #hasRepeated = false
   #poll: NodeJS.Timeout | undefined
 
   constructor(workspace: Workspace, tests: WorkspaceTests, report: Reporter) {
@@ -35,6 +37,7 @@ export class Follower {
     this.#report = report
     this.#nobody = { asking: { scope: testScope.parse({}) }, onVerdict: () => {}, signal: workspace.closed }
     workspace.generations.on((generation) => {
+      this.#hasRepeated = false
       if (this.#watchers.size === 0 && this.#isOn()) void this.#show(this.#nobody, generation)
     })
     tests.policies.changed.on(() => this.#showAgain())
@@ -79,6 +82,7 @@ export class Follower {
     if (testProjectsOf(generation).length === 0) return
     try {
       const report = await this.#report(generation, { ...asking, confirmed }, signal)
+      if (!confirmed) this.#shownFor = this.#tests.dataKey
       onVerdict(testEvent(path, report, confirmed))
     } catch (error) {
       if (signal.aborted || this.#workspace.closed.aborted || generation.superseded.aborted) return
@@ -93,13 +97,16 @@ export class Follower {
     clearTimeout(this.#poll)
     const solution = this.#workspace.latest?.solution
     if (!solution || this.#audience().length === 0) return
-    const rested = (this.#dataKey = dataKeyOf(solution))
+    const atRest = dataKeyOf(solution)
     const look = async (): Promise<void> => {
-      const startedAt = performance.now()
-      const [before, now] = await Promise.all([rested, dataKeyOf(solution)])
-      if (rested !== this.#dataKey || before === undefined || this.#tests.isRunning || this.#workspace.closed.aborted)
-        return
-      if (now !== before) return this.#showAgain()
+      const [startedAt, poll] = [performance.now(), this.#poll]
+      const [shown, rested, now] = await Promise.all([this.#shownFor, atRest, dataKeyOf(solution)])
+      if (poll !== this.#poll || rested === undefined || this.#tests.isRunning || this.#workspace.closed.aborted) return
+      if (shown !== undefined && now !== shown && (now !== rested || !this.#hasRepeated)) {
+        this.#hasRepeated = now === rested
+        return this.#showAgain()
+      }
+      if (now === shown) this.#hasRepeated = false
       const pause = Math.max(shortestPollMs, (performance.now() - startedAt) / pollingShare)
       if (this.#audience().length > 0) this.#poll = setTimeout(() => void look(), pause).unref()
     }

@@ -44,6 +44,8 @@ export class WorkspaceTests {
   watchers = 0
   /** The last run in which any test ran. */
   trace: Trace | undefined
+  /** The data files as the last run found them. */
+  dataKey: Promise<string | undefined> = Promise.resolve(undefined)
 
   readonly #workspace: Workspace
   readonly #books: Books
@@ -51,7 +53,6 @@ export class WorkspaceTests {
   readonly #turns = new Queue()
   readonly #found = new WeakMap<Generation, Found>()
   #idle = new AbortController()
-  #dataKey: Promise<string | undefined> = Promise.resolve(undefined)
   #waiting = 0
   #isConfirming = false
   #hasNews = false
@@ -96,8 +97,8 @@ export class WorkspaceTests {
       ({ project }) => names.length === 0 || names.some((name) => matchesPattern(name, project.name)),
     )
     // What tests wrote during their confirmation does not undo it.
-    if (compiles && !request.confirmed) this.#dataKey = dataKeyOf(generation.solution)
-    const dataKey = this.#dataKey
+    if (compiles && !request.confirmed) this.dataKey = dataKeyOf(generation.solution)
+    const { dataKey } = this
     const projects = await inParallel(outcomes, (outcome) => {
       signal.throwIfAborted()
       const tests = this.#testsOf(outcome)

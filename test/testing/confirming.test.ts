@@ -120,3 +120,12 @@ test("a host that still holds a port does not stay in the way of the next", asyn
   expect(failures(await next("verdict"))).toEqual([])
   expect(await call("test", { all: true })).toMatchObject({ ok: true, ran: 8 })
 })
+
+test("a data file that changes while the tests run makes them run once more", async () => {
+  const spoils = `let [<Fact>] spoils () = File.WriteAllText("../../../beside.txt", "spoilt")`
+  writeFiles(root, { "Tests/Tests.fs": source(spoils) })
+  let first = await next("verdict")
+  while (first.generation < (await call("check")).generation) first = await next("verdict")
+  const again = await next("verdict")
+  expect([again.generation, failures(again)]).toEqual([first.generation, ["T.data"]])
+})
