@@ -107,7 +107,7 @@ describe("after edits to a function that one test calls", () => {
     }
   })
 
-  test.each(projects)("%s runs it in the patched host if it can, and a failure has its line", (project) => {
+  test.each(projects)("%s runs it in the patched host, and a failure has its line", (project) => {
     const [harmless, breaking] = reports.map((report) => testsOf(report, project))
     const before = verdicts(testsOf(first, project))
     expect(verdicts(harmless!)).toEqual(before)
@@ -118,8 +118,7 @@ describe("after edits to a function that one test calls", () => {
     })
     for (const { tests } of traces) {
       const runs = tests.filter((one) => one.project === project && one.name.endsWith("hangs"))
-      // The MSTest sample's class sets a static field, which only a new process can start afresh.
-      expect(runs[0]?.host).toBe(project.startsWith("MSTest") ? "fresh" : "patched")
+      expect(runs[0]?.host).toBe("patched")
     }
   })
 })

@@ -161,14 +161,14 @@ namespace Sample;
 [TestClass]
 public class Tests
 {
-    static bool ready;
-    [ClassInitialize] public static void Prepare(TestContext _) => ready = true;
+    [ClassInitialize] public static void Prepare(TestContext _) => System.AppContext.SetSwitch("ready", true);
     [TestMethod] public void adds()
     {
         System.Console.WriteLine("about to add");
         Assert.AreEqual(5, Lib.add(2, 3));
     }
-    [TestMethod] public void prepared() => Assert.IsTrue(ready && System.IO.File.Exists("../../../Tests.cs"));
+    [TestMethod] public void prepared() =>
+        Assert.IsTrue(System.AppContext.TryGetSwitch("ready", out _) && System.IO.File.Exists("../../../Tests.cs"));
     public TestContext TestContext { get; set; }
     [TestMethod] public void configured() => Assert.AreEqual("on é", System.Environment.GetEnvironmentVariable("MODE"));
     [TestMethod] public void parameterised() => Assert.AreEqual("on é", TestContext.Properties["mode"]);
