@@ -1,4 +1,4 @@
-const adapters = "^src/(cli|client|http)/"
+const adapters = "^src/(cli|client|http|mcp)/"
 const atRunTime = { dependencyTypesNot: ["type-only"] }
 
 export default {
@@ -13,7 +13,20 @@ export default {
       name: "adapters-see-only-operations",
       severity: "error",
       from: { path: adapters, pathNot: "^src/client/" },
-      to: { path: "^src/", pathNot: "^src/($1|operations|base)/" },
+      to: { path: "^src/", pathNot: ["^src/($1|operations|base)/", "^src/mcp/stdio\\.ts$"] },
+    },
+    {
+      name: "mcp-reaches-operations-only-by-calling-them",
+      comment: "The same tools run in the daemon and in fslive mcp, which must not hold the daemon's code.",
+      severity: "error",
+      from: { path: "^src/mcp/" },
+      to: { path: "^src/operations/", ...atRunTime },
+    },
+    {
+      name: "only-mcp-knows-its-sdk",
+      severity: "error",
+      from: { pathNot: "^src/mcp/" },
+      to: { path: "node_modules/@modelcontextprotocol/" },
     },
     {
       name: "the-client-calls-as-the-command-line-does",
@@ -44,7 +57,11 @@ export default {
       comment: "Each command pays for what it loads. Import operations and schemas as types only.",
       severity: "error",
       from: { path: "^src/(cli|client)/" },
-      to: { path: ["^src/operations/", "^src/base/diagnostic", "node_modules/"], pathNot: "/commander/", ...atRunTime },
+      to: {
+        path: ["^src/(operations|mcp)/", "^src/base/diagnostic", "node_modules/"],
+        pathNot: "/commander/",
+        ...atRunTime,
+      },
     },
     {
       name: "base-needs-no-library",

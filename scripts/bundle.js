@@ -24,19 +24,21 @@ const commonJs = {
   banner: { js: '"use strict"\nconst bundleUrl = require("node:url").pathToFileURL(__filename).href' },
 }
 
-const targets = {
-  "daemon.js": {
-    entryPoints: ["src/daemon/main.ts"],
-    format: "esm",
-    banner: {
-      js: 'import { createRequire as requireAt } from "node:module"\nconst require = requireAt(import.meta.url)',
-    },
+const esModule = {
+  format: "esm",
+  banner: {
+    js: 'import { createRequire as requireAt } from "node:module"\nconst require = requireAt(import.meta.url)',
   },
+}
+
+const targets = {
+  "daemon.js": { ...esModule, entryPoints: ["src/daemon/main.ts"] },
+  "mcp.js": { ...esModule, entryPoints: ["src/mcp/stdio.ts"] },
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
   "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
 }
 
-/** Writes the daemon, the client and the command line to dist/, unless they are up to date. */
+/** Writes the daemon, the MCP server, the client and the command line to dist/, unless they are up to date. */
 export async function bundle() {
   const build = fingerprint()
   const isComplete = [...Object.keys(targets), "build.txt"].every((name) => existsSync(join(dist, name)))

@@ -11,12 +11,15 @@ export type Settings = {
   readonly persists: boolean
   /** How many sessions may have a standby. */
   readonly standbys: number
+  /** After how long an unused workspace is closed, and an unused daemon exits. 0 for never. */
+  readonly idleMinutes: number
 }
 
 export const defaultPort = 37749
 export const defaultHost = "127.0.0.1"
 
 const defaultStandbys = 3
+const defaultIdleMinutes = 240
 
 export function readSettings(): Settings {
   return {
@@ -25,6 +28,7 @@ export function readSettings(): Settings {
     resumes: read(["FSLIVE_RESUME"], parseSwitch) ?? true,
     persists: read(["FSLIVE_PERSIST"], parseSwitch) ?? false,
     standbys: read(["FSLIVE_STANDBYS"], parseCount) ?? defaultStandbys,
+    idleMinutes: read(["FSLIVE_IDLE_MINUTES"], parseMinutes) ?? defaultIdleMinutes,
   }
 }
 
@@ -35,6 +39,9 @@ export function unmetSettings(wanted: Settings, running: Settings): string[] {
     ...(wanted.host !== defaultHost && wanted.host !== running.host ? [`on ${wanted.host}`] : []),
     ...(!wanted.resumes && running.resumes ? ["with --no-resume"] : []),
     ...(wanted.persists && !running.persists ? ["with --persist"] : []),
+    ...(wanted.idleMinutes !== defaultIdleMinutes && wanted.idleMinutes !== running.idleMinutes
+      ? [`with FSLIVE_IDLE_MINUTES=${wanted.idleMinutes}`]
+      : []),
   ]
 }
 
@@ -74,6 +81,11 @@ function parseHost(text: string, variable: string): string {
 function parseSwitch(text: string, variable: string): boolean {
   if (/^(0|1|true|false)$/i.test(text)) return /^(1|true)$/i.test(text)
   throw new FsliveError("usage", `${variable} is "${text}". Give 1 or 0.`)
+}
+
+function parseMinutes(text: string, variable: string): number {
+  if (/^\d{1,7}(\.\d+)?$/.test(text)) return Number(text)
+  throw new FsliveError("usage", `${variable} is "${text}". Give a number of minutes, or 0 for no limit.`)
 }
 
 function parseCount(text: string, variable: string): number {

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process"
 import { constants } from "node:os"
+import { environmentWith } from "../base/environment.ts"
 import type { Update } from "../operations/define.ts"
 
 export type Launch = Extract<Update, { type: "launch" }>["launch"]
@@ -12,11 +13,8 @@ export class AppProcess {
   readonly exitCode: Promise<number>
   readonly #child: ChildProcess
 
-  constructor({ command, args, cwd, env, prepend }: Launch) {
-    const environment = { ...process.env, ...env }
-    for (const [name, { value, separator }] of Object.entries(prepend))
-      environment[name] = [value, environment[name]].filter(Boolean).join(separator)
-    this.#child = spawn(command, args, { cwd, env: environment, stdio: "inherit" })
+  constructor({ command, args, cwd, ...change }: Launch) {
+    this.#child = spawn(command, args, { cwd, env: environmentWith(change), stdio: "inherit" })
     this.exitCode = new Promise((resolve, reject) =>
       this.#child
         .once("error", reject)

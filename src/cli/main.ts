@@ -6,6 +6,7 @@ import { addCheckCommand } from "./check.ts"
 import { addCoverageCommand } from "./coverage.ts"
 import { addDaemonCommands } from "./daemon.ts"
 import { addDaemonFlags } from "./daemon-flags.ts"
+import { addMcpCommand } from "./mcp.ts"
 import { addPolicyCommands } from "./policies.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
 import { addRunCommand } from "./run.ts"
@@ -30,6 +31,7 @@ function createProgram(): Command {
   addRunCommand(program)
   addSessionCommands(program)
   addScriptCommands(program)
+  addMcpCommand(program)
   addDaemonCommands(program)
   return program
 }

@@ -1,7 +1,8 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
+import { formatDiagnostic } from "../base/severity.ts"
 import { printable } from "../base/text.ts"
 
-export { printable }
+export { formatDiagnostic, printable }
 
 const colours = { red: 31, green: 32, yellow: 33, dim: 2 } as const
 const severityColours = { error: "red", warning: "yellow", info: "dim" } as const
@@ -36,12 +37,6 @@ export function printedJson(): boolean {
 /** Progress and notices go to stderr. */
 export function printProgress(message: string): void {
   process.stderr.write(`${printable(message)}\n`)
-}
-
-/** As `dotnet build` prints it. */
-export function formatDiagnostic({ file, line, column, severity, code, message }: Diagnostic): string {
-  const origin = line > 0 ? `${file}(${line},${column})` : `${file || "FSC"} `
-  return `${origin}: ${code ? `${severity} ${code}` : severity}: ${message}`
 }
 
 export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {

@@ -10,24 +10,29 @@ import { type Claim, claimsFolder, unusableHome, watchdogFile } from "../base/ho
 import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
 import { defaultPort, exposureWarnings, readSettings, type Settings, urlHostOf } from "../base/settings.ts"
+import { Usage } from "../base/usage.ts"
 import { createApp } from "../http/app.ts"
+import type { McpHandler } from "../mcp/http.ts"
+import { type Caller, localCaller } from "../operations/caller.ts"
 import { operations } from "../operations/index.ts"
 import type { Services } from "../operations/services.ts"
 import { Plugins } from "../plugins/plugins.ts"
 import { killAllOwned } from "../processes/spawn.ts"
 import { Apps } from "../reload/apps.ts"
+import { HostedApps } from "../reload/hosted-apps.ts"
 import { ScriptWorkers } from "../scripts/workers.ts"
 import { Sessions } from "../sessions/sessions.ts"
 import { Testing } from "../testing/testing.ts"
 import { Workspaces } from "../workspace/workspaces.ts"
 import { claimHome, newSocketAddress, onClaimLost, removeSocket } from "./claim.ts"
+import { freeWhenIdle } from "./idle.ts"
 import { ensureToken } from "./token.ts"
 
 const closeLimitMs = 3000
 const lastAnswersMs = 20
 
 /** Serves until the process exits. Returns false when the home already has a daemon. */
-export async function startDaemon(): Promise<boolean> {
+export async function startDaemon(isForeground: boolean): Promise<boolean> {
   const settings = readSettings()
   const claim: Claim = {
     ...thisBuild,
@@ -41,7 +46,11 @@ export async function startDaemon(): Promise<boolean> {
   // Commands can connect from the moment the claim appears. Their requests wait here until the rest is up.
   let open: (listener: RequestListener) => void = () => {}
   const opened = new Promise<RequestListener>((resolve) => (open = resolve))
-  const serve: RequestListener = (request, response) => void opened.then((listener) => listener(request, response))
+  const requests = new Usage()
+  const serve: RequestListener = (request, response) => {
+    response.once("close", requests.hold())
+    void opened.then((listener) => listener(request, response))
+  }
   // Commands hold an idle connection to see the daemon end, so nothing here times out.
   const local = createServer({ requestTimeout: 0, headersTimeout: 0, connectionsCheckingInterval: 2 ** 31 - 1 }, serve)
   await once(local.listen(claim.socket), "listening").catch((error: Error) => Promise.reject(unusableHome(error)))
@@ -59,23 +68,36 @@ export async function startDaemon(): Promise<boolean> {
     void shutDown(services)
   }
   const workspaces = new Workspaces()
+  const apps = new Apps()
   const services: Services = {
     workspaces,
     testing: new Testing(),
     plugins: new Plugins(),
-    apps: new Apps(),
+    apps,
+    hostedApps: new HostedApps(apps, workspaces),
     sessions: new Sessions(workspaces, settings),
     daemon: { port, host: settings.host, stop },
     scripts: new ScriptWorkers(),
   }
   workspaces.opened.on((workspace) => services.testing.attend(workspace))
-  const listener = getRequestListener(createApp({ operations, services, token, stopping: stopping.signal }).fetch)
+  const mcp = mcpOnFirstUse(localCaller(services, stopping.signal))
+  const listener = getRequestListener(createApp({ operations, services, mcp, token, stopping: stopping.signal }).fetch)
   open((request, response) => void listener(request, response))
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop(`received ${signal}`))
   log(`fslive ${thisBuild.version} (pid ${process.pid}) listens on http://${urlHostOf(settings.host)}:${port}`)
   exposureWarnings(settings.host).forEach(log)
+  freeWhenIdle(services, { minutes: settings.idleMinutes, requests, isForeground })
   onClaimLost(number, claim, () => stop("its home was removed or taken over"))
   return true
+}
+
+/** Most daemons never need the SDK, which is slow to set up. */
+function mcpOnFirstUse(call: Caller): McpHandler {
+  let routes: Promise<McpHandler> | undefined
+  return async (request, over) => {
+    routes ??= import("../mcp/http.ts").then(({ createMcpRoutes }) => createMcpRoutes(call))
+    return (await routes)(request, over)
+  }
 }
 
 async function shutDown({ workspaces, sessions }: Services): Promise<never> {

@@ -20,7 +20,7 @@ export async function runDaemon({ foreground }: { foreground: boolean }): Promis
     process.exit(3)
   })
   try {
-    return { type: (await startDaemon()) ? "ready" : "already-running" }
+    return { type: (await startDaemon(foreground)) ? "ready" : "already-running" }
   } catch (error) {
     if (!foreground) log(`Did not start: ${error instanceof FsliveError ? error.message : inspect(error)}`)
     return {

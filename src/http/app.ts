@@ -3,6 +3,7 @@ import { type Context, Hono } from "hono"
 import { FsliveError } from "../base/errors.ts"
 import type { Operation, Update } from "../operations/define.ts"
 import { followEvents } from "../operations/events.ts"
+import { perform } from "../operations/perform.ts"
 import type { Services } from "../operations/services.ts"
 import { type Failure, failureOf, Refusal, statusOf } from "./failure.ts"
 import { refusalOf } from "./guard.ts"
@@ -16,6 +17,8 @@ export type Line =
 export type Serving = {
   readonly operations: readonly Operation[]
   readonly services: Services
+  /** Answers /mcp and /sse. `over` settles when the exchange has ended. */
+  readonly mcp: (request: Request, over: Promise<unknown>) => Promise<Response>
   readonly token: string
   /** Aborts when the daemon begins to stop, with the error that running requests end in. */
   readonly stopping: AbortSignal
@@ -45,8 +48,13 @@ export function createApp(serving: Serving): Hono<Http> {
     throw new Refusal(405, "Operations are called with POST.")
   })
   app.get("/events", (context) => streamEvents(context, serving))
+  app.on(["GET", "POST", "DELETE"], ["/mcp", "/sse"], async (context) => {
+    const over = new Promise((resolve) => context.env.outgoing.once("close", resolve))
+    const response = await serving.mcp(context.req.raw, over)
+    return context.newResponse(response.body, response)
+  })
   app.notFound(() => {
-    throw new Refusal(404, "There is no such route. The routes are POST /api/NAME and GET /events.")
+    throw new Refusal(404, "There is no such route. The routes are POST /api/NAME, GET /events, /mcp and /sse.")
   })
   app.onError((error, context) => context.json({ error: failureOf(error) }, statusOf(error)))
   return app
@@ -61,12 +69,8 @@ async function answer(context: Context<Http>, { operations, services, stopping }
   const input = await readInput(context.env.incoming, operation.input)
   signal.throwIfAborted()
 
-  // What an operation returns after an abort may be partial, so it is never the answer.
   const run = (send: (update: Update) => void): Promise<unknown> =>
-    new Promise((resolve, reject) => {
-      signal.addEventListener("abort", () => reject(signal.reason))
-      Promise.resolve(operation.run(input, { ...services, signal, send })).then(resolve, reject)
-    })
+    perform(operation, input, { ...services, signal, send })
 
   if (!context.req.header("Accept")?.includes("application/x-ndjson"))
     return context.body(JSON.stringify(await run(() => {})), 200, { "Content-Type": "application/json" })

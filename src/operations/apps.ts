@@ -5,18 +5,20 @@ import type { RunListener } from "../reload/apps.ts"
 import { defineOperation, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
 
+export const runRequest = place.extend({
+  args: z.array(z.string()).default([]),
+  /** A profile's name, true for the default one, or false for none. */
+  launchProfile: z.union([z.string(), z.boolean()]).default(true),
+  /** What %NAME% stands for in a profile. */
+  variables: z.record(z.string(), z.string()).default({}),
+  restart: z.boolean().default(true),
+  refreshBrowsers: z.boolean().default(true),
+})
+
 const run = defineOperation({
   name: "run",
   summary: "Stream how to start an app, and what each save does to it, until the caller goes away.",
-  input: place.extend({
-    args: z.array(z.string()).default([]),
-    /** A profile's name, true for the default one, or false for none. */
-    launchProfile: z.union([z.string(), z.boolean()]).default(true),
-    /** What %NAME% stands for in a profile. */
-    variables: z.record(z.string(), z.string()).default({}),
-    restart: z.boolean().default(true),
-    refreshBrowsers: z.boolean().default(true),
-  }),
+  input: runRequest,
   /** The errors that kept it from starting. */
   output: z.object({ diagnostics: z.array(diagnostic) }),
   run: async (input, call) => {

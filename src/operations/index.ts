@@ -6,12 +6,15 @@ import { daemonOperations } from "./daemon.ts"
 import { discover } from "./discovery.ts"
 import { format } from "./format.ts"
 import { pluginOperations } from "./plugins.ts"
+import { hostedAppOperations } from "./hosted-apps.ts"
+import { overviewOperations } from "./overview.ts"
 import { scriptOperations } from "./scripts.ts"
 import { sessionHistory } from "./session-history.ts"
 import { sessionManagement } from "./session-management.ts"
 import { policyOperations } from "./policies.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
+import { verify } from "./verify.ts"
 
 /** Every action that the daemon offers. Adapters serve this table and nothing else. */
 export const operations = [
@@ -23,6 +26,9 @@ export const operations = [
   format,
   ...pluginOperations,
   ...appOperations,
+  ...hostedAppOperations,
+  verify,
+  ...overviewOperations,
   ...sessionOperations,
   ...scriptOperations,
   ...sessionManagement,

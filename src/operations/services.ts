@@ -1,5 +1,6 @@
 import type { Plugins } from "../plugins/plugins.ts"
 import type { Apps } from "../reload/apps.ts"
+import type { HostedApps } from "../reload/hosted-apps.ts"
 import type { ScriptWorkers } from "../scripts/workers.ts"
 import type { Sessions } from "../sessions/sessions.ts"
 import type { Testing } from "../testing/testing.ts"
@@ -20,6 +21,7 @@ export type Services = {
   readonly testing: Testing
   readonly plugins: Plugins
   readonly apps: Apps
+  readonly hostedApps: HostedApps
   readonly sessions: Sessions
   readonly scripts: ScriptWorkers
   readonly daemon: Daemon

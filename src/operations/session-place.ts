@@ -2,6 +2,7 @@ import { statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
+import { placeHolding } from "../projects/discover.ts"
 import { configurationIn, readConfiguration, revisionOf } from "../scripts/configuration.ts"
 import type { Session } from "../sessions/session.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
@@ -15,6 +16,7 @@ export const sessionPlace = place.extend({
   session: z.string().max(100).optional().describe("A session's id or name. It overrides the rest of the place."),
   client: z.string().max(200).optional().describe("Who is asking. Each client switches sessions for itself."),
   bare: z.boolean().optional().describe("Load no project, whatever is in the directory."),
+  projects: paths.describe("Project files to load, in place of all that the place has. Or one solution."),
   references: paths.describe("Assemblies to reference."),
   lib: paths.describe("Folders in which to look for assemblies and #load files."),
   load: paths.describe("Files to #load at start-up."),
@@ -27,7 +29,11 @@ export const sessionPlace = place.extend({
 export type SessionPlace = z.output<typeof sessionPlace>
 
 /** The configuration beside a `script` comes before a project that was not named. */
-export async function specOf(where: SessionPlace, { workspaces }: Call, script?: string): Promise<SessionSpec> {
+export async function specOf(given: SessionPlace, { workspaces }: Call, script?: string): Promise<SessionSpec> {
+  const { projects, ...holder } = given.projects?.length ? placeHolding(given.directory, given.projects) : {}
+  const where = given.projects?.length
+    ? { ...given, sln: undefined, proj: undefined, dir: undefined, ...holder }
+    : given
   if (where.bare && namesProject(where))
     throw new FsliveError("usage", "--bare loads no project, so it cannot be used with --sln, --proj or --dir.")
   let file = chosenConfiguration(where, script)
@@ -40,6 +46,7 @@ export async function specOf(where: SessionPlace, { workspaces }: Call, script?:
   const references = existing("-r", where.references, [where.directory, ...lib])
   return {
     target: target ? { path: target.path, framework: target.framework ?? null } : null,
+    ...(projects && { projects }),
     directory: target?.directory ?? (file ? dirname(file) : where.directory),
     arguments: [
       ...(configuration?.arguments ?? []),
@@ -87,10 +94,12 @@ export async function following<T>(
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
   const unsubscribe = session.progress.on((message) => call.send({ type: "progress", message }))
+  const release = session.usage.hold()
   try {
     return await work(session).catch((error: unknown) => blameOptions(session.spec, where, error))
   } finally {
     unsubscribe()
+    release()
   }
 }
 
@@ -101,6 +110,7 @@ export function withNews<Answer extends { notices: string[] }>({ sessions }: Cal
 
 /** A switch never overrides a project that the input names. */
 function chosenFor(where: SessionPlace, spec: SessionSpec, { sessions }: Call): Session | undefined {
+  if (where.projects?.length) return undefined
   const chosen = sessions.registry.chosen(where.client ?? "", spec)
   return (where.bare || namesProject(where)) && chosen?.spec.target?.path !== spec.target?.path ? undefined : chosen
 }

@@ -3,6 +3,7 @@ import { diagnostic } from "../base/diagnostic.ts"
 import { hasErrors } from "../base/severity.ts"
 import { completion, tooltipItem } from "../protocol/repl.ts"
 import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
+import { isOwnName, membersOf } from "../sessions/exploring.ts"
 import type { Stream } from "../sessions/output.ts"
 import { checkCode } from "../sessions/questions.ts"
 import type { Listeners } from "../sessions/submission.ts"
@@ -102,6 +103,27 @@ const tooltip = defineOperation({
     ),
 })
 
+const explore = defineOperation({
+  name: "session-explore",
+  summary: "What a namespace, module or type holds, given the session's definitions and references.",
+  input: sessionPlace.extend({
+    name: z.string().regex(/^[^\r\n#]{1,1000}$/, "must be a name"),
+    except: z.array(z.string()).default([]).describe("Members to leave out, unless the session defined the name."),
+    ownOnly: z.boolean().default(false).describe("Give no members unless the session defined the name."),
+  }),
+  output: z.object({ isOwn: z.boolean(), members: z.array(completion.extend(tooltipItem.partial().shape)) }),
+  run: (input, call) =>
+    withSession(input, call, (session) => {
+      // Only completion answers during an evaluation.
+      const isFree = session.status().state !== "Evaluating"
+      return session.ask(async ({ worker }) => {
+        const isOwn = isFree && (await isOwnName(worker, input.name))
+        const how = { except: isOwn ? [] : input.except, describes: isFree }
+        return { isOwn, members: input.ownOnly && !isOwn ? [] : await membersOf(worker, input.name, how) }
+      })
+    }),
+})
+
 const complete = defineOperation({
   name: "complete",
   summary: "The names in the session that can end a dotted name, such as map and mapi for List.map.",
@@ -131,6 +153,7 @@ export const sessionOperations = [
   check,
   completions,
   tooltip,
+  explore,
   complete,
   isTerminated,
 ] as const

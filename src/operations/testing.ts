@@ -34,11 +34,13 @@ const test = defineOperation({
     all: z.boolean().default(false),
     /** A whole run of the build without probes, in a new process. It changes no results. */
     independent: z.boolean().default(false),
+    /** Run only what the policies and live testing let a save run. */
+    asSave: z.boolean().default(false),
   }),
   output: testReport,
-  run: async ({ all, independent, ...input }, call) => {
+  run: async ({ all, independent, asSave, ...input }, call) => {
     const workspace = await call.workspaces.require(input)
-    const asking = { ...askingOf(input, call), all: all || independent, independent }
+    const asking = { ...askingOf(input, call), all: all || independent, independent, asSave }
     return withProgress(workspace, call, () => call.testing.test(workspace, asking, call.signal))
   },
 })

@@ -2,7 +2,7 @@ import { realpathSync, statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
 import { remember, type Remembered, statOf } from "../workspace/disk.ts"
-import { ancestorsOf, filesIn, projectsUnder } from "./folders.ts"
+import { ancestorsOf, filesIn, isUnder, projectsUnder } from "./folders.ts"
 import type { Target } from "./project.ts"
 import { isProjectFile, isSolutionFile, readSolutionFile } from "./solution-file.ts"
 
@@ -30,6 +30,32 @@ export async function findTarget(request: TargetRequest): Promise<Target | undef
   const path = findPath(request)
   if (path === undefined) return undefined
   return { path, directory: isFolder(path) ? path : dirname(path), framework }
+}
+
+/** The options for a workspace that has these project files, and the files' real paths. One solution stands for itself. */
+export function placeHolding(
+  directory: string,
+  files: readonly string[],
+): Pick<TargetRequest, "sln" | "proj" | "dir"> & { projects?: string[] } {
+  const [first = "", ...others] = files
+  if (others.length === 0 && isSolutionFile(first)) return { sln: first }
+  const wanted = Array.from(new Set(files.map((file) => existingProject(directory, file)))).toSorted()
+  const folders = ancestorsOf(dirname(wanted[0] ?? ""))
+  const [sln, ...rivals] =
+    folders
+      .map((folder) =>
+        candidatesIn(folder).filter((file) => isSolutionFile(file) && wanted.every((one) => lists(file, [one]))),
+      )
+      .find(({ length }) => length > 0) ?? []
+  if (sln && (rivals.length === 0 || wanted.length > 1)) return { sln, projects: wanted }
+  if (wanted.length === 1) return { proj: wanted[0] }
+  const dir = folders.find((folder) => wanted.every((project) => isUnder(folder, project)))
+  if (dir && !candidatesIn(dir).some(isSolutionFile)) return { dir, projects: wanted }
+  throw usage(`No solution lists all of ${wanted.join(", ")}. Add them to one, or load them in separate sessions.`)
+}
+
+export function existingProject(directory: string, given: string): string {
+  return named({ ...projects, flag: "The project" }, resolve(directory, given))
 }
 
 function findPath({ directory, sln, proj, dir }: TargetRequest): string | undefined {

@@ -22,8 +22,8 @@ type Effect = Pick<Reload, "outcome"> & Partial<Reload>
 /** A running program, which follows each generation by a patch, or else by a restart. */
 export class App {
   readonly id: string
-  readonly #workspace: Workspace
-  readonly #project: Project
+  readonly workspace: Workspace
+  readonly project: Project
   readonly #request: RunRequest
   readonly #listener: AppListener
   readonly #turns = new Queue()
@@ -37,15 +37,15 @@ export class App {
 
   constructor(id: string, workspace: Workspace, project: Project, request: RunRequest, listener: AppListener) {
     this.id = id
-    this.#workspace = workspace
-    this.#project = project
+    this.workspace = workspace
+    this.project = project
     this.#request = request
     this.#listener = listener
   }
 
   status(): AppStatus {
     const generation = this.#running?.build.generation.number ?? 0
-    return { id: this.id, project: this.#project.path, pid: this.#pid, generation, lastReload: this.#lastReload }
+    return { id: this.id, project: this.project.path, pid: this.#pid, generation, lastReload: this.#lastReload }
   }
 
   start(build: Build): Promise<void> {
@@ -66,7 +66,7 @@ export class App {
   /** Saves that arrive during a reload are taken together by the next. */
   catchUp(): void {
     void this.#turns.run(async () => {
-      const generation = this.#workspace.latest
+      const generation = this.workspace.latest
       if (this.#closed || !generation || generation.number <= this.#answered) return
       const startedAt = performance.now()
       const effect = await this.#follow(generation).catch((error: unknown): Effect | undefined =>
@@ -88,6 +88,12 @@ export class App {
     })
   }
 
+  /** Resolves once the last finished generation has been patched in, or has been found not to go in. */
+  caughtUp(): Promise<void> {
+    this.catchUp()
+    return this.#turns.run(() => Promise.resolve())
+  }
+
   /** Ends the process, if the command line has not. */
   async close(): Promise<void> {
     this.#closed = true
@@ -98,16 +104,16 @@ export class App {
 
   async #follow(generation: Generation): Promise<Effect> {
     const running = this.#running
-    const outcome = generation.projects.find(({ project }) => project.isRoot && project.path === this.#project.path)
+    const outcome = generation.projects.find(({ project }) => project.isRoot && project.path === this.project.path)
     if (!running || outcome?.state !== "compiled")
       return { outcome: "errors", diagnostics: generation.diagnostics.filter(isError) }
     const startedAt = performance.now()
-    const build = await this.#workspace.build(generation, outcome.project)
+    const build = await this.workspace.build(generation, outcome.project)
     const link = performance.now() - startedAt
-    const result = await this.#workspace.keeping(build, () => this.#patch(running.instance, running.build, build))
+    const result = await this.workspace.keeping(build, () => this.#patch(running.instance, running.build, build))
     if (result.kind === "refused" && !this.#request.restart) return { outcome: "needs-restart", reason: result.reason }
     if (result.kind === "refused" || result.kind === "broken") {
-      await this.#workspace.keeping(build, () => this.#launch(build, result.kind === "broken"))
+      await this.workspace.keeping(build, () => this.#launch(build, result.kind === "broken"))
       return { outcome: "restarted", reason: result.reason, phases: { link } }
     }
     running.build = build
@@ -135,7 +141,7 @@ export class App {
   // The new instance is made ready before the old process ends.
   async #launch(build: Build, isHalfPatched = false): Promise<void> {
     const old = this.#running?.instance
-    const instance = await prepareInstance(this.#workspace, build, this.#request, this.#listener.progress).catch(
+    const instance = await prepareInstance(this.workspace, build, this.#request, this.#listener.progress).catch(
       async (error: unknown) => {
         if (isHalfPatched) await old?.code.close()
         throw error

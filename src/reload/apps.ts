@@ -24,6 +24,10 @@ export class Apps {
     return Array.from(this.#apps.values(), (app) => app.status())
   }
 
+  of(workspace: Workspace): App[] {
+    return Array.from(this.#apps.values()).filter((app) => app.workspace === workspace)
+  }
+
   find(id: string): App | undefined {
     return this.#apps.get(id)
   }

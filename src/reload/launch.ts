@@ -1,4 +1,5 @@
 import { delimiter, join } from "node:path"
+import type { EnvironmentChange } from "../base/environment.ts"
 import type { Progress } from "../base/log.ts"
 import { ensureHost } from "../processes/host-build.ts"
 import type { Build } from "../workspace/generation.ts"
@@ -20,15 +21,11 @@ export type RunRequest = {
   readonly refreshBrowsers: boolean
 }
 
-/** How to start an app. The command line does so, since it has the terminal. */
-export type Launch = {
+/** How to start an app. The command line does so if there is a terminal, and else the daemon. */
+export type Launch = EnvironmentChange & {
   readonly command: string
   readonly args: readonly string[]
   readonly cwd: string
-  /** Added to the caller's environment. */
-  readonly env: Readonly<Record<string, string>>
-  /** Lists that go in front of the caller's own, each with its separator. */
-  readonly prepend: Readonly<Record<string, { readonly value: string; readonly separator: string }>>
 }
 
 /** What one process of an app runs from. */

@@ -38,7 +38,7 @@ export async function exec(run: Run): Promise<Ran> {
   })
   if (!workspace) return runOn({ sdk: await workers.sdks.of(run.directory), tops: [] })
 
-  const { generation, builds, notices } = await buildTops(workspace, run.signal)
+  const { generation, builds, notices } = await buildTops(workspace, run.spec.projects, run.signal)
   if (!generation.ok) return { exitCode: 1, diagnostics: [...generation.diagnostics] }
   notices.forEach(run.progress)
   const folders = await keepingAll(workspace, builds, () =>

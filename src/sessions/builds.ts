@@ -2,17 +2,17 @@ import { isCancellation, messageOf } from "../base/errors.ts"
 import type { Image, Project } from "../projects/project.ts"
 import type { Build, Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
-import { contentsOf } from "./contents.ts"
+import { type Chosen, contentsOf } from "./contents.ts"
 
 /** What a session can hold of one generation. The notices say why something is missing. */
 export type Built = { readonly generation: Generation; readonly builds: Build[]; readonly notices: string[] }
 
 /** Starts over whenever a save supersedes the generation. */
-export async function buildTops(workspace: Workspace, signal: AbortSignal): Promise<Built> {
+export async function buildTops(workspace: Workspace, chosen: Chosen, signal: AbortSignal): Promise<Built> {
   for (;;) {
     signal.throwIfAborted()
     const generation = await workspace.current()
-    const contents = contentsOf(generation)
+    const contents = contentsOf(generation, chosen)
     // A program's settings and files are more likely to matter than a library's.
     const tops = contents.tops.toSorted((a, b) => Number(b.isExecutable) - Number(a.isExecutable))
     const outcomes = await Promise.allSettled(tops.map((project) => workspace.build(generation, project)))

@@ -10,8 +10,11 @@ export type Contents = {
   readonly notices: readonly string[]
 }
 
-export function contentsOf(generation: Generation): Contents {
-  const wanted = wantedOf(generation)
+/** Paths of the project files that a session asks for. Undefined for the usual ones. */
+export type Chosen = readonly string[] | undefined
+
+export function contentsOf(generation: Generation, chosen: Chosen): Contents {
+  const wanted = wantedOf(generation, chosen)
   const projects = wanted.filter(({ state }) => state === "compiled").map(({ project }) => project)
   // A project can be loaded for two frameworks, and only one of them can be in a process.
   const referencedIds = new Set(projects.flatMap(({ references }) => references.map(({ project }) => project)))
@@ -29,14 +32,14 @@ export function contentsOf(generation: Generation): Contents {
 }
 
 /** Equal for two generations only if a session started from either would run the same code. */
-export function keyOf(generation: Generation): string {
-  return JSON.stringify(wantedOf(generation).map(({ project, state, runKey }) => [project.id, state, runKey]))
+export function keyOf(generation: Generation, chosen: Chosen): string {
+  return JSON.stringify(wantedOf(generation, chosen).map(({ project, state, runKey }) => [project.id, state, runKey]))
 }
 
-/** The project that was named, or else all but the tests, or else the tests; and whatever those reference. */
-function wantedOf({ projects, solution }: Generation): ProjectOutcome[] {
+/** The projects that were named, or else all but the tests, or else the tests; and whatever those reference. */
+function wantedOf({ projects, solution }: Generation, paths: Chosen): ProjectOutcome[] {
   const roots = projects.map(({ project }) => project).filter(({ isRoot }) => isRoot)
-  const named = roots.filter(({ path }) => path === solution.target.path)
+  const named = roots.filter(({ path }) => (paths ?? [solution.target.path]).includes(path))
   const chosen = [named, roots.filter(({ isTestProject }) => !isTestProject)].find(({ length }) => length > 0) ?? roots
   const ids = new Set(chosen.flatMap(({ id, references }) => [id, ...references.map(({ project }) => project)]))
   return projects.filter(({ project }) => ids.has(project.id))

@@ -10,7 +10,7 @@ import type { Generation } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { type Built, buildTops, imagesOf, keepingAll, projectsOf } from "./builds.ts"
-import { keyOf } from "./contents.ts"
+import { type Chosen, keyOf } from "./contents.ts"
 import type { Standing } from "./evaluation.ts"
 import type { Top } from "./launch.ts"
 import { OwnImages } from "./own-images.ts"
@@ -33,6 +33,7 @@ export class ProjectCode {
   /** What the type checker reads. They are behind the running code by edits that it cannot tell. */
   images: readonly Image[] = []
   readonly #workspace: Workspace
+  readonly #chosen: Chosen
   readonly #copies: OwnImages
   #live: LiveCode | undefined
   #built: Built
@@ -41,8 +42,9 @@ export class ProjectCode {
   #hasMoved = false
   #whyBehind: string | undefined
 
-  private constructor(workspace: Workspace, directory: string, built: Built) {
+  private constructor(workspace: Workspace, chosen: Chosen, directory: string, built: Built) {
     this.#workspace = workspace
+    this.#chosen = chosen
     this.#copies = new OwnImages(directory)
     this.#built = built
     this.#generation = built.generation.number
@@ -50,12 +52,13 @@ export class ProjectCode {
 
   static async load(
     workspace: Workspace,
+    chosen: Chosen,
     directory: string,
     progress: Progress,
     signal: AbortSignal,
   ): Promise<ProjectCode> {
-    const built = await buildTops(workspace, signal)
-    const code = new ProjectCode(workspace, directory, built)
+    const built = await buildTops(workspace, chosen, signal)
+    const code = new ProjectCode(workspace, chosen, directory, built)
     try {
       await keepingAll(workspace, built.builds, () => code.#prepare(progress))
       return code
@@ -87,7 +90,8 @@ export class ProjectCode {
 
   /** Whether it needs no patch to run that generation's code. */
   isOf(generation: Generation): boolean {
-    return generation === this.#built.generation || keyOf(generation) === keyOf(this.#built.generation)
+    const own = this.#built.generation
+    return generation === own || keyOf(generation, this.#chosen) === keyOf(own, this.#chosen)
   }
 
   standing(): Standing {
@@ -149,7 +153,7 @@ export class ProjectCode {
     const failed = current.projects.filter(({ state }) => state === "failed").map(({ project }) => project.name)
     if (current.projects.some(({ project, state }) => state !== "compiled" && held.some(({ id }) => id === project.id)))
       return `there are errors in ${Array.from(new Set(failed)).join(", ")}. See fslive check.`
-    const built = await buildTops(this.#workspace, signal)
+    const built = await buildTops(this.#workspace, this.#chosen, signal)
     const now = built.builds.flatMap(projectsOf)
     const lost = held.some(({ path }) => !now.some((project) => project.path === path))
     // With nothing amiss, it was taken out of the solution.

@@ -2,6 +2,7 @@ import { z } from "zod"
 import { Emitter } from "../base/emitter.ts"
 import { FsliveError } from "../base/errors.ts"
 import { log } from "../base/log.ts"
+import { Usage } from "../base/usage.ts"
 import { ChildEnded } from "../processes/child.ts"
 import type { History } from "../store/history.ts"
 import type { Evaluation, Interruption, PieceResult, Standing } from "./evaluation.ts"
@@ -51,6 +52,7 @@ export class Session {
   readonly events = new Emitter<SessionEvent>()
   /** Since the daemon started, oldest first. */
   readonly recentEvents: SessionEvent[] = []
+  readonly usage = new Usage()
   readonly log: SessionLog
   readonly source: WorkerSource
   readonly #readiness: Readiness

@@ -9,7 +9,7 @@ import { Database } from "../store/database.ts"
 import type { Workspaces } from "../workspace/workspaces.ts"
 import type { SessionEvent } from "./events.ts"
 import { Registry } from "./registry.ts"
-import type { SessionStatus } from "./session.ts"
+import type { Session, SessionStatus } from "./session.ts"
 import { Surroundings } from "./surroundings.ts"
 
 /** The daemon's sessions. Their database opens on first need, so that nothing else depends on it. */
@@ -32,6 +32,11 @@ export class Sessions {
     return (this.#opened ??= this.#open()).registry
   }
 
+  /** Without opening the database, so none if no session has been asked for. */
+  known(): Session[] {
+    return this.#opened?.registry.all() ?? []
+  }
+
   /** Of those that are open. It never fails. */
   statuses(): SessionStatus[] {
     try {
@@ -50,7 +55,7 @@ export class Sessions {
 
   /** Ends every worker. The next daemon resumes the sessions. */
   close(): void {
-    for (const session of this.#opened?.registry.all() ?? []) void session.stop()
+    for (const session of this.known()) void session.stop()
   }
 
   /** The last thing that a daemon does. */

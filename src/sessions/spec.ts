@@ -4,6 +4,8 @@ import { z } from "zod"
 export const sessionSpec = z.object({
   /** The solution, project or folder. Null in a bare session. */
   target: z.object({ path: z.string(), framework: z.string().nullable() }).nullable(),
+  /** The target's projects to load. Absent for its usual ones. */
+  projects: z.array(z.string()).optional(),
   /** Where the worker starts. It picks the SDK of a bare session. */
   directory: z.string(),
   /** More arguments for F# Interactive, such as `-r:`, `--lib:` or `--define:`. */
@@ -22,7 +24,7 @@ export type SessionSpec = z.infer<typeof sessionSpec>
 
 /** Commands share a session when their specs have one key. A configuration keeps its session when it is edited. */
 export function keyOfSpec(spec: SessionSpec): string {
-  return JSON.stringify([spec.target, spec.configuration ?? setUpOf(spec)])
+  return JSON.stringify([spec.target, spec.configuration ?? setUpOf(spec), ...(spec.projects ?? [])])
 }
 
 /** Equal for two specs whose workers are prepared alike. */

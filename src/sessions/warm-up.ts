@@ -36,7 +36,7 @@ export async function warmUp({ workspace, spec, scratchDirectory, progress, sign
   signal.throwIfAborted()
   await mkdir(scratchDirectory, { recursive: true })
   const own = await mkdtemp(join(scratchDirectory, "session-"))
-  const loading = Promise.resolve(workspace && ProjectCode.load(workspace, own, progress, signal))
+  const loading = Promise.resolve(workspace && ProjectCode.load(workspace, spec.projects, own, progress, signal))
   const release = (): Promise<void> =>
     loading
       .then(

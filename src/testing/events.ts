@@ -61,7 +61,7 @@ export function testEvent(workspace: string, report: TestReport, confirmed = fal
   return { type: "tests", workspace, ...rest, counts: countsOf(tests), held, failures, ...(confirmed && { confirmed }) }
 }
 
-function countsOf(tests: readonly TestResult[]): Counts {
+export function countsOf(tests: readonly TestResult[]): Counts {
   const counts = { passed: 0, failed: 0, skipped: 0, stale: 0 }
   for (const { outcome } of tests) counts[outcome]++
   return counts

@@ -15,7 +15,11 @@ import { type Answers, testProjectsOf, WorkspaceTests } from "./workspace-tests.
 
 export type { ResultsEvent, TestEvent }
 
-export type Asking = Omit<TestRequest, "trigger" | "onResults"> & { readonly onEvent?: (event: ResultsEvent) => void }
+export type Asking = Omit<TestRequest, "trigger" | "onResults"> & {
+  readonly onEvent?: (event: ResultsEvent) => void
+  /** Run only what a save would. */
+  readonly asSave?: boolean
+}
 
 type Parts = { readonly tests: WorkspaceTests; readonly follower: Follower }
 
@@ -23,6 +27,7 @@ export class Testing {
   /** Results as they come, and each verdict on a whole suite. */
   readonly events = new Emitter<TestEvent | ResultsEvent>()
   readonly #workspaces = new WeakMap<Workspace, Parts>()
+  readonly #verdicts = new WeakMap<Workspace, TestEvent>()
 
   /** With live testing on, saves run tests from now on, although nobody has asked yet. */
   attend(workspace: Workspace): void {
@@ -35,6 +40,11 @@ export class Testing {
 
   traceOf(workspace: Workspace): Trace | undefined {
     return this.#partsOf(workspace).tests.trace
+  }
+
+  /** The last one on the whole suite and on saved files. It may be of an older generation. */
+  verdictOf(workspace: Workspace): TestEvent | undefined {
+    return this.#verdicts.get(workspace)
   }
 
   /** The verdicts for the files as they are on disk. A save while it runs makes it answer for that save. */
@@ -81,7 +91,8 @@ export class Testing {
     for (;;) {
       const generation = await workspace.current()
       try {
-        const answer = await this.#answer(workspace, generation, { ...asking, trigger: "demand" }, signal)
+        const trigger = asking.asSave ? "save" : "demand"
+        const answer = await this.#answer(workspace, generation, { ...asking, trigger }, signal)
         const { tests, problems } = answer.report
         if (!generation.ok || tests.length > 0 || problems.length > 0) return answer
         // A shard may have none of a small suite's tests.
@@ -112,7 +123,11 @@ export class Testing {
       .finally(() => stream.flush())
     const report = reportOf(answers)
     // A green part must not pass for a green whole.
-    if (isWhole(request.scope) && !request.independent) this.events.emit(testEvent(path, report, request.confirmed))
+    if (isWhole(request.scope) && !request.independent) {
+      const verdict = testEvent(path, report, request.confirmed)
+      if (!verdict.unsaved) this.#verdicts.set(workspace, verdict)
+      this.events.emit(verdict)
+    }
     return { answers, report }
   }
 

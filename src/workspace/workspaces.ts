@@ -3,7 +3,9 @@ import { Emitter } from "../base/emitter.ts"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { cacheDirectory, homeDirectory } from "../base/paths.ts"
+import { type Release, Usage } from "../base/usage.ts"
 import { findTarget } from "../projects/discover.ts"
+import type { Target } from "../projects/project.ts"
 import { LiveWorkspace } from "./live-workspace.ts"
 import type { Workspace } from "./workspace.ts"
 
@@ -17,30 +19,42 @@ export type WorkspaceRequest = {
   readonly watch?: boolean | undefined
 }
 
+type Pool = {
+  readonly opened: Emitter<Workspace>
+  readonly open: Map<string, LiveWorkspace>
+  readonly closing: Map<string, Promise<void>>
+  readonly usages: WeakMap<Workspace, Usage>
+  /** Held by those who follow every workspace. */
+  readonly usageOfAll: Usage
+}
+
 /** The open workspaces: one for each target and framework. */
 export class Workspaces {
-  readonly opened = new Emitter<Workspace>()
-  readonly #open = new Map<string, LiveWorkspace>()
+  readonly opened: Emitter<Workspace>
+  readonly #pool: Pool
+  readonly #onFound: ((workspace: Workspace) => void) | undefined
+
+  constructor(pool: Pool = emptyPool(), onFound?: (workspace: Workspace) => void) {
+    this.opened = pool.opened
+    this.#pool = pool
+    this.#onFound = onFound
+  }
 
   all(): Workspace[] {
-    return Array.from(this.#open.values())
+    return Array.from(this.#pool.open.values())
   }
 
   /** Undefined when no solution or project is at or above the directory. */
   async find(request: WorkspaceRequest): Promise<Workspace | undefined> {
     const target = await findTarget(request)
     if (!target) return undefined
-    // Daemons may share the cache, so the home is part of the folder's name.
-    const key = hashOf(homeDirectory(), target.path, target.framework ?? "").slice(0, 12)
-    let workspace = this.#open.get(key)
-    if (!workspace) {
-      const name = basename(target.path).replace(/[^\w.-]/g, "_")
-      workspace = new LiveWorkspace(target, join(cacheDirectory(), "workspaces", `${name}-${key}`))
-      workspace.watching = true
-      this.#open.set(key, workspace)
-      this.opened.emit(workspace)
-    }
+    const key = keyOf(target)
+    // A workspace that is closing empties the folder that its successor will use.
+    if (this.#pool.closing.has(key)) await this.#pool.closing.get(key)
+    const workspace = this.#pool.open.get(key) ?? this.#open(target, key)
     if (request.watch !== undefined) workspace.watching = request.watch
+    this.#pool.usages.get(workspace)?.touch()
+    this.#onFound?.(workspace)
     return workspace
   }
 
@@ -53,9 +67,60 @@ export class Workspaces {
     )
   }
 
-  async closeAll(): Promise<void> {
-    const open = Array.from(this.#open.values())
-    this.#open.clear()
-    await Promise.all(open.map((workspace) => workspace.close()))
+  /** The same workspaces, of which each that is found is in use until the release. */
+  lease(): { workspaces: Workspaces; release: Release } {
+    let holds: Release[] | undefined = []
+    return {
+      workspaces: new Workspaces(this.#pool, (workspace) => holds?.push(this.hold(workspace))),
+      release: () => {
+        holds?.forEach((release) => release())
+        holds = undefined
+      },
+    }
   }
+
+  /** Keeps a workspace in use, or with none, all of them. */
+  hold(workspace?: Workspace): Release {
+    return ((workspace && this.#pool.usages.get(workspace)) ?? this.#pool.usageOfAll).hold()
+  }
+
+  idleMsOf(workspace: Workspace): number {
+    return Math.min(this.#pool.usageOfAll.idleMs, this.#pool.usages.get(workspace)?.idleMs ?? 0)
+  }
+
+  /** The next request for it opens it anew. */
+  async close({ target }: Workspace): Promise<void> {
+    const { open, closing } = this.#pool
+    const key = keyOf(target)
+    const closed = open.get(key)?.close()
+    if (!closed) return
+    open.delete(key)
+    closing.set(key, closed)
+    await closed.finally(() => closing.delete(key))
+  }
+
+  async closeAll(): Promise<void> {
+    await Promise.all(this.all().map((workspace) => this.close(workspace)))
+  }
+
+  #open(target: Target, key: string): LiveWorkspace {
+    const name = basename(target.path).replace(/[^\w.-]/g, "_")
+    const workspace = new LiveWorkspace(target, join(cacheDirectory(), "workspaces", `${name}-${key}`))
+    const usage = new Usage()
+    workspace.watching = true
+    workspace.generations.on(() => usage.touch())
+    this.#pool.usages.set(workspace, usage)
+    this.#pool.open.set(key, workspace)
+    this.opened.emit(workspace)
+    return workspace
+  }
+}
+
+function emptyPool(): Pool {
+  return { opened: new Emitter(), open: new Map(), closing: new Map(), usages: new WeakMap(), usageOfAll: new Usage() }
+}
+
+/** Daemons may share the cache, so the home is part of the key, which names the workspace's folder there. */
+function keyOf({ path, framework }: Target): string {
+  return hashOf(homeDirectory(), path, framework ?? "").slice(0, 12)
 }

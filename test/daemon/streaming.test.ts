@@ -11,6 +11,7 @@ import { FsliveError } from "../../src/base/errors.ts"
 import { createApp } from "../../src/http/app.ts"
 import { backlogLimitBytes } from "../../src/http/outbox.ts"
 import type { Call } from "../../src/operations/define.ts"
+import { Workspaces } from "../../src/workspace/workspaces.ts"
 import { afterFile } from "../support/folders.ts"
 import { ask, open, streamed } from "./requests.ts"
 
@@ -26,11 +27,17 @@ async function serve(run: (call: Call) => unknown) {
     sessions: { events: new Emitter() },
     testing: { events },
     apps: { events: new Emitter() },
-    workspaces: { opened: new Emitter(), all: () => [] },
+    workspaces: new Workspaces(),
   }
   const work = { name: "work", summary: "", input: z.object({}), output: z.any(), run: (_, call: Call) => run(call) }
   const stopping = new AbortController()
-  const app = createApp({ operations: [work], services, token: address.token, stopping: stopping.signal })
+  const app = createApp({
+    operations: [work],
+    services,
+    mcp: async () => new Response(),
+    token: address.token,
+    stopping: stopping.signal,
+  })
   const listener = getRequestListener(app.fetch)
   server.on("request", (request, response) => void listener(request, response))
   return { ...address, events, stopping }

@@ -1,0 +1,27 @@
+import { join } from "node:path"
+import { pathToFileURL } from "node:url"
+import type { Command } from "commander"
+import { packageDirectory } from "../base/paths.ts"
+import type { serveOverStdio } from "../mcp/stdio.ts"
+import { call } from "./client.ts"
+import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
+import { printProgress } from "./print.ts"
+
+export function addMcpCommand(program: Command): void {
+  withPlace(program.command("mcp"))
+    .description("serve the Model Context Protocol on stdio, for coding agents")
+    .option("--print-config", "print the settings for common clients, the token included")
+    .action(async (options: PlaceOptions & { printConfig?: boolean }) =>
+      options.printConfig ? (await import("./mcp-config.ts")).printMcpConfig(options) : serve(options),
+    )
+}
+
+async function serve(options: PlaceOptions): Promise<void> {
+  const home = placeOf(options)
+  const onError = ({ message }: Error): void => printProgress(`fslive: ${message}`)
+  // The handshake does not wait for the daemon. If it cannot start, each tool says why.
+  call("status", {}).catch(onError)
+  // A bundle of its own, since no other command should pay for the SDK.
+  const bundle = pathToFileURL(join(packageDirectory(), "dist", "mcp.js")).href
+  await ((await import(bundle)) as { serveOverStdio: typeof serveOverStdio }).serveOverStdio({ call, home, onError })
+}

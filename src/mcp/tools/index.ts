@@ -1,0 +1,17 @@
+import { appTools } from "./apps.ts"
+import { evaluatingTools } from "./evaluating.ts"
+import { fileTools } from "./files.ts"
+import { screenTool } from "./screen.ts"
+import { sessionTools } from "./sessions.ts"
+import { statusTools } from "./status.ts"
+import { testingTools } from "./testing.ts"
+
+export const tools = [
+  ...fileTools,
+  ...evaluatingTools,
+  ...testingTools,
+  ...appTools,
+  ...statusTools,
+  ...sessionTools,
+  screenTool,
+]

@@ -1,0 +1,64 @@
+import { once } from "node:events"
+import { dirname } from "node:path"
+import { z } from "zod"
+import { diagnostic } from "../base/diagnostic.ts"
+import { FsliveError } from "../base/errors.ts"
+import { existingProject } from "../projects/discover.ts"
+import { hostedAppStatus } from "../reload/hosted-app.ts"
+import { runRequest } from "./apps.ts"
+import { defineOperation, place } from "./define.ts"
+import { withProgress } from "./progress.ts"
+
+const start = defineOperation({
+  name: "app-start",
+  summary: "Start an app in the daemon, with no terminal, and patch each save into it. One that runs is left as it is.",
+  input: runRequest.extend({ project: z.string().optional().describe("Which of the workspace's programs.") }),
+  output: z.object({
+    /** Null when errors kept it from starting. */
+    app: hostedAppStatus.nullable(),
+    isNew: z.boolean(),
+    diagnostics: z.array(diagnostic),
+  }),
+  run: async ({ project, ...input }, call) => {
+    const workspace = await call.workspaces.require({ ...input, watch: true })
+    const path = project === undefined ? undefined : existingProject(input.directory, project)
+    const request = { ...input, directory: path ? dirname(path) : input.directory }
+    const progress = (message: string): void => call.send({ type: "progress", message })
+    const { app, ...rest } = await withProgress(workspace, call, async () => {
+      const named = path && (await workspace.current()).solution.projects.find((one) => one.path === path)
+      if (path && !(named && named.isExecutable))
+        throw new FsliveError("usage", `${path} is not a program of ${workspace.target.path}. Name one that is.`)
+      return call.hostedApps.start(workspace, request, progress, call.signal)
+    })
+    return { app: app?.status() ?? null, ...rest }
+  },
+})
+
+const stop = defineOperation({
+  name: "app-stop",
+  summary: "End the workspace's apps that app-start started, or one of them.",
+  input: place.extend({ app: z.string().optional() }),
+  output: z.object({ stopped: z.array(hostedAppStatus) }),
+  run: async (input, { workspaces, hostedApps }) => {
+    const named = input.app === undefined ? undefined : hostedApps.find(input.app)
+    if (input.app !== undefined && !named)
+      throw new FsliveError("usage", `The daemon started no app ${input.app}. End one of fslive run in its terminal.`)
+    const apps = named ? [named] : hostedApps.of(await workspaces.require(input))
+    await Promise.all(apps.map((app) => hostedApps.stop(app)))
+    return { stopped: apps.map((app) => app.status()) }
+  },
+})
+
+const own = defineOperation({
+  name: "app-own",
+  summary: "Wait until an app that app-start started has ended, and end it if the caller goes away first.",
+  input: z.object({ app: z.string() }),
+  output: z.object({}),
+  run: async (input, { hostedApps, signal }) => {
+    const app = hostedApps.find(input.app)
+    if (app) await Promise.race([app.ended, once(signal, "abort").then(() => hostedApps.stop(app))])
+    return {}
+  },
+})
+
+export const hostedAppOperations = [start, stop, own] as const

@@ -1,0 +1,17 @@
+import type { Call, Operation } from "./define.ts"
+
+/** Runs an operation on an input that is already parsed. The workspaces that it finds are in use until it ends. */
+export function perform(operation: Operation, input: unknown, call: Call): Promise<unknown> {
+  const { signal } = call
+  const { workspaces, release } = call.workspaces.lease()
+  let onAbort = (): void => {}
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted()
+    // What an operation returns after an abort may be partial, so it is never the answer.
+    signal.addEventListener("abort", (onAbort = () => reject(signal.reason)))
+    Promise.resolve(operation.run(input, { ...call, workspaces })).then(resolve, reject)
+  }).finally(() => {
+    signal.removeEventListener("abort", onAbort)
+    release()
+  })
+}
