@@ -12,6 +12,7 @@ let main _ =
     channel.Handle(Protocol.Compile, fun request cancellation -> Projects.compile request cancellation)
     channel.Handle(Protocol.Link, fun request _ -> Projects.link request)
     channel.Handle(Protocol.Outline, fun request _ -> Outline.read request)
+    Language.Questions.serve channel
 
     channel.Handle(
         Protocol.KeepOnly,

@@ -2,9 +2,12 @@
 module Fslive.Compiler.Projects
 
 open System
+open System.Collections.Concurrent
 open System.Collections.Generic
 open System.IO
 open System.Threading
+open FSharp.Compiler.Syntax
+open Fslive.Compiler.Language
 open Fslive.Compiler.Messages
 
 // The compiler's state, and the current directory, are shared by all projects.
@@ -26,18 +29,43 @@ let private linkable = Dictionary<string, string * (string -> unit -> unit)>()
 #if PER_FILE_ROUTE
 open Fslive.Compiler.PerFile
 
-let private warm = Dictionary<string, (string * string list) * IncrementalProject>()
+let private warm =
+    ConcurrentDictionary<string, (string * string list) * IncrementalProject>()
 
 let private forget (project: string) =
     if warm.ContainsKey project then
         (snd warm[project] :> IDisposable).Dispose()
-        warm.Remove project |> ignore
+        warm.TryRemove project |> ignore
+
+let private isFile (argument: string) =
+    not (argument.StartsWith '-')
+    && List.contains (Path.GetExtension(argument).ToLowerInvariant()) [ ".fs"; ".fsi"; ".fsx"; ".fsscript" ]
+
+let private warmFor (subject: Subject) : IncrementalProject option =
+    let options = subject.Arguments |> List.ofArray |> List.filter (isFile >> not)
+
+    match subject.Project |> Option.map warm.TryGetValue with
+    | Some(true, (key, project)) when key = (subject.InputsKey, options) -> Some project
+    | _ -> None
+
+/// The tree that a compile has already made of this text.
+let treeOf (subject: Subject) (text: Text) : ParsedInput option =
+    warmFor subject
+    |> Option.bind _.Parsed(text.FileName)
+    |> Option.filter (fun parsed -> parsed.Hash = text.Version && not (Reporting.hasErrors parsed.Diagnostics))
+    |> Option.map _.Input
+
+/// None when the project has no checkpoints for these options and references.
+let checkable
+    (subject: Subject)
+    (earlier: Text list)
+    (text: Text)
+    (cancellation: CancellationToken)
+    : Checkable option =
+    warmFor subject
+    |> Option.map (fun project -> Resuming.checkable project subject earlier text cancellation)
 
 let private compilePerFile (request: CompileParams) (timings: Timings) (cancellation: CancellationToken) =
-    let isFile (argument: string) =
-        not (argument.StartsWith '-')
-        && List.contains (Path.GetExtension(argument).ToLowerInvariant()) [ ".fs"; ".fsi"; ".fsx"; ".fsscript" ]
-
     let files, options = request.Arguments |> List.ofArray |> List.partition isFile
     let files = files |> List.map Path.GetFullPath
     let key = request.InputsKey, options
@@ -73,6 +101,10 @@ let private compilePerFile (request: CompileParams) (timings: Timings) (cancella
 let private warmProjects () = List.ofSeq warm.Keys
 #else
 let private forget (_: string) = ()
+
+let treeOf (_: Subject) (_: Text) : ParsedInput option = None
+
+let checkable (_: Subject) (_: Text list) (_: Text) (_: CancellationToken) : Checkable option = None
 
 let private compilePerFile (_: CompileParams) (_: Timings) (_: CancellationToken) : Result<CompileResult, string> =
     Error "the per-file route does not build against this SDK's compiler"

@@ -29,6 +29,11 @@ let hashOf (path: string) : string option =
     | true, known -> Some known.Hash
     | _ -> None
 
+let bytesOf (path: string) (hash: string) : byte[] option =
+    match stored.TryGetValue path with
+    | true, known when known.Hash = hash -> Some known.Bytes
+    | _ -> None
+
 type private StoredFirst() =
     inherit DefaultFileSystem()
 

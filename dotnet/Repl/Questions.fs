@@ -6,6 +6,7 @@ module Fslive.Repl.Questions
 open FSharp.Compiler.Diagnostics
 open FSharp.Compiler.EditorServices
 open FSharp.Compiler.Interactive.Shell
+open Fslive.Editing
 open Fslive.Repl.Messages
 
 let private duplicateDefinition = 37
@@ -39,21 +40,6 @@ let check (fsi: FsiEvaluationSession) (request: CheckParams) : CheckResult =
             |> Array.map Failures.diagnosticOf
     }
 
-let private kindOf (glyph: FSharpGlyph) : string =
-    match glyph with
-    | FSharpGlyph.NameSpace -> "namespace"
-    | FSharpGlyph.Module -> "module"
-    | FSharpGlyph.Method
-    | FSharpGlyph.OverridenMethod
-    | FSharpGlyph.ExtensionMethod -> "method"
-    | FSharpGlyph.Property -> "property"
-    | FSharpGlyph.Field -> "field"
-    | FSharpGlyph.Event -> "event"
-    | FSharpGlyph.EnumMember -> "case"
-    | FSharpGlyph.Variable
-    | FSharpGlyph.Constant -> "value"
-    | _ -> "type"
-
 let completions (fsi: FsiEvaluationSession) (request: CompletionsParams) : CompletionsResult =
     let parsing, checking, _ = fsi.ParseAndCheckInteraction request.Code
     let lines = request.Code.Substring(0, request.Cursor).Split '\n'
@@ -74,7 +60,7 @@ let completions (fsi: FsiEvaluationSession) (request: CompletionsParams) : Compl
                     then
                         {
                             Name = item.NameInCode
-                            Kind = kindOf item.Glyph
+                            Kind = Describing.kindOf item.Glyph
                         }
             |]
     }

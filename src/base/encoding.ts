@@ -7,6 +7,15 @@ export function decodeText(bytes: Buffer, source: string): string {
   return decoderFor(bytes, source)(bytes, true)
 }
 
+/** As the compiler reads a source file: bytes that are not UTF-8 are replaced. */
+export function decodeLeniently(bytes: Buffer, source: string): string {
+  try {
+    return decodeText(bytes, source)
+  } catch {
+    return bytes.toString()
+  }
+}
+
 /** `head` is the first four bytes or more. `source` names the text in an error. */
 export function decoderFor(head: Buffer, source: string): Decoder {
   const mark = head.toString("hex", 0, 4)

@@ -1,10 +1,12 @@
 import { join } from "node:path"
 import type { z } from "zod"
+import { messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { type Child, startChild } from "../processes/child.ts"
 import { ensureHost, HostDoesNotCompile } from "../processes/host-build.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import { compilerProtocol } from "../protocol/compiler.ts"
+import { type Answer, type Asked, needsOnlySyntax, type Question, type Subject } from "./subject.ts"
 
 type Requests = (typeof compilerProtocol)["requests"]
 
@@ -72,6 +74,28 @@ export class CompilerHost {
 
   outline(request: OutlineRequest): Promise<OutlineAnswer> {
     return this.#child.request("outline", request)
+  }
+
+  /** Texts that a compile has sent are not sent again, unless another has replaced them meanwhile. */
+  ask<Name extends Question>(
+    name: Name,
+    subject: Subject,
+    asked: Asked<Name>,
+    signal: AbortSignal,
+  ): Promise<Answer<Name>> {
+    const send = (sendsAll: boolean): Promise<Answer<Name>> => {
+      const sources = subject.sources.map(({ path, hash, content }) => {
+        const isRead = path === subject.path || !needsOnlySyntax(name)
+        const isSent = isRead && (sendsAll || this.#sentHashes.get(path) !== hash)
+        return { path, hash, content: isSent ? (content?.toString("base64") ?? "") : null }
+      })
+      const params = { ...asked, subject: { ...subject, sources } }
+      return this.#child.request(name, params as never, signal) as Promise<Answer<Name>>
+    }
+    return send(false).catch((error: unknown) => {
+      if (!messageOf(error).includes("The text is not here.")) throw error
+      return send(true)
+    })
   }
 
   async keepOnly(projects: string[]): Promise<void> {

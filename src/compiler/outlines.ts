@@ -1,4 +1,4 @@
-import { decodeText } from "../base/encoding.ts"
+import { decodeLeniently } from "../base/encoding.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import type { Project } from "../projects/project.ts"
@@ -40,7 +40,10 @@ export class Outlines {
       if (!content || !/\.fsx?$/i.test(path)) continue
       const parse = async (text: string): Promise<OutlineAnswer> =>
         (await this.#warm.host(sdk)).outline({ ...options, path, text })
-      const read = async (): Promise<FileOutline> => ({ path, nodes: await recover(textOf(content, path), parse) })
+      const read = async (): Promise<FileOutline> => ({
+        path,
+        nodes: await recover(decodeLeniently(content, path), parse),
+      })
       outlines.push(await this.#remembered(`${project.id} ${path}`, optionsKey + hash, read))
     }
     return outlines
@@ -82,13 +85,4 @@ function suspectLines(lines: readonly string[], errorLines: readonly number[]): 
 function standInFor(line: string): string {
   const binding = /^\s*(?:let|member)\b[^=]*=/.exec(line)?.[0]
   return `${binding ?? /^\s*/.exec(line)?.[0]}${binding ? " " : ""}()`
-}
-
-function textOf(content: Buffer, path: string): string {
-  try {
-    return decodeText(content, path)
-  } catch {
-    // The compiler too replaces the bytes that are not UTF-8.
-    return content.toString()
-  }
 }

@@ -9,6 +9,7 @@ import type { Sdk } from "../processes/sdk.ts"
 import type { Image } from "../projects/project.ts"
 import type { Compilation, Job } from "./compilation.ts"
 import { CompilerHost, type Source } from "./host.ts"
+import type { Answer, Asked, Question, Subject } from "./subject.ts"
 
 /** Compiles F# projects in a compiler host, which it starts when needed and replaces when it dies. */
 export class WarmCompiler {
@@ -36,11 +37,17 @@ export class WarmCompiler {
 
   /** Rejects with `ChildEnded` only when the job ended two hosts in a row. */
   compile(job: Job, wholeProjectReason: string | null): Promise<Compilation> {
-    return this.#compile(job, wholeProjectReason).catch((error: unknown) => {
-      if (!(error instanceof ChildEnded)) throw error
-      log(`${error.message} Starting another.`)
-      return this.#compile(job, wholeProjectReason)
-    })
+    return inTwoHosts(() => this.#compile(job, wholeProjectReason))
+  }
+
+  ask<Name extends Question>(
+    sdk: Sdk,
+    name: Name,
+    subject: Subject,
+    asked: Asked<Name>,
+    signal: AbortSignal,
+  ): Promise<Answer<Name>> {
+    return inTwoHosts(async () => (await this.host(sdk)).ask(name, subject, asked, signal))
   }
 
   /** A type provider keeps what it has read for as long as its process lives, so an edited sample ends the host. */
@@ -108,8 +115,16 @@ export class WarmCompiler {
   }
 }
 
+function inTwoHosts<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    if (!(error instanceof ChildEnded)) throw error
+    log(`${error.message} Starting another.`)
+    return work()
+  })
+}
+
 /** MSBuild's arguments, with our images in place of the referenced projects' outputs. */
-function argumentsOf({ project, references }: Job): string[] {
+export function argumentsOf({ project, references }: Pick<Job, "project" | "references">): string[] {
   const images = new Map(
     project.references.map(({ project: id, assembly }) => [assembly, references.find((image) => image.project === id)]),
   )

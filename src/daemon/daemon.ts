@@ -14,6 +14,7 @@ import { Usage } from "../base/usage.ts"
 import { createApp } from "../http/app.ts"
 import type { McpHandler } from "../mcp/http.ts"
 import { type Caller, localCaller } from "../operations/caller.ts"
+import { LooseCompiler } from "../language/loose-compiler.ts"
 import { operations } from "../operations/index.ts"
 import type { Services } from "../operations/services.ts"
 import { Plugins } from "../plugins/plugins.ts"
@@ -78,6 +79,7 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
     sessions: new Sessions(workspaces, settings),
     daemon: { port, host: settings.host, stop },
     scripts: new ScriptWorkers(),
+    looseCompiler: new LooseCompiler(),
   }
   workspaces.opened.on((workspace) => services.testing.attend(workspace))
   const mcp = mcpOnFirstUse(localCaller(services, stopping.signal))

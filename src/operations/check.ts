@@ -7,7 +7,7 @@ import { checkFiles, isScript } from "../scripts/loose-files.ts"
 import { diagnosticsOf } from "../workspace/file-diagnostics.ts"
 import { type Call, defineOperation, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
-import { askerOf, chosenConfiguration, type Configured, configured } from "./script-options.ts"
+import { askerOf, chosenConfiguration, configurationFor, type Configured, configured } from "./script-options.ts"
 
 export const check = defineOperation({
   name: "check",
@@ -60,11 +60,4 @@ async function checkLoose(files: readonly string[], where: Configured, call: Cal
     )
   }
   return diagnostics
-}
-
-/** The configuration that comes before a project: any for a script, and for another file one that lists it. */
-function configurationFor(where: Configured, file: string): string | undefined {
-  const found = chosenConfiguration(where, file)
-  if (!found || isScript(file)) return found
-  return readConfiguration(found, "etc", where.variables ?? process.env).sources.includes(file) ? found : undefined
 }

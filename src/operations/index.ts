@@ -4,6 +4,8 @@ import { check } from "./check.ts"
 import { coverage } from "./coverage.ts"
 import { daemonOperations } from "./daemon.ts"
 import { discover } from "./discovery.ts"
+import { editingOperations } from "./editing.ts"
+import { languageOperations } from "./language.ts"
 import { format } from "./format.ts"
 import { pluginOperations } from "./plugins.ts"
 import { hostedAppOperations } from "./hosted-apps.ts"
@@ -19,6 +21,8 @@ import { verify } from "./verify.ts"
 /** Every action that the daemon offers. Adapters serve this table and nothing else. */
 export const operations = [
   check,
+  ...languageOperations,
+  ...editingOperations,
   ...testOperations,
   coverage,
   ...policyOperations,

@@ -2,6 +2,7 @@ import { dirname } from "node:path"
 import { z } from "zod"
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { blame, configurationIn, namedConfiguration, readConfiguration } from "../scripts/configuration.ts"
+import { isScript } from "../scripts/loose-files.ts"
 import type { Asker } from "../scripts/workers.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
 import type { Call, Place } from "./define.ts"
@@ -30,6 +31,13 @@ export function chosenConfiguration(
   if (where.with === undefined) return file && !isSettled ? configurationIn(dirname(file)) : undefined
   if (!isSettled) return namedConfiguration(where.directory, where.with)
   throw new FsliveError("usage", "--with takes the place of a project. Leave out --sln, --proj, --dir and --bare.")
+}
+
+/** The configuration that comes before a project: any for a script, and for another file one that lists it. */
+export function configurationFor(where: Configured, file: string): string | undefined {
+  const found = chosenConfiguration(where, file)
+  if (!found || isScript(file)) return found
+  return readConfiguration(found, "etc", where.variables ?? process.env).sources.includes(file) ? found : undefined
 }
 
 export function askerOf({ directory, variables }: Configured, { scripts, send, signal }: Call): Asker {

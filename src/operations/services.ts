@@ -1,4 +1,5 @@
 import type { Plugins } from "../plugins/plugins.ts"
+import type { LooseCompiler } from "../language/loose-compiler.ts"
 import type { Apps } from "../reload/apps.ts"
 import type { HostedApps } from "../reload/hosted-apps.ts"
 import type { ScriptWorkers } from "../scripts/workers.ts"
@@ -24,5 +25,6 @@ export type Services = {
   readonly hostedApps: HostedApps
   readonly sessions: Sessions
   readonly scripts: ScriptWorkers
+  readonly looseCompiler: LooseCompiler
   readonly daemon: Daemon
 }

@@ -9,6 +9,7 @@ import type { Generation } from "../workspace/generation.ts"
 import { type Call, defineOperation, place } from "./define.ts"
 import { generationEvent } from "./events.ts"
 import { withProgress } from "./progress.ts"
+import { buffers, textsOf } from "./reading.ts"
 
 export const testSelection = place.extend({
   ...testScope.shape,
@@ -49,18 +50,13 @@ const testUnsaved = defineOperation({
   name: "testUnsaved",
   summary: "The errors and test outcomes for an editor's unsaved text. They never stand for the files on disk.",
   input: testSelection.extend({
-    /** Every source file whose text differs from the disk. */
-    buffers: z
-      .array(z.object({ file: z.string(), text: z.string() }))
-      .min(1)
-      .max(1000),
+    buffers: buffers.min(1),
   }),
   output: testReport,
-  run: async ({ buffers, ...input }, call) => {
+  run: async (input, call) => {
     const workspace = await call.workspaces.require(input)
-    const texts = buffers.map(({ file, text }) => ({ path: resolve(input.directory, file), text }))
-    return withProgress(workspace, call, () =>
-      call.testing.testUnsaved(workspace, texts, askingOf(input, call), call.signal),
+    return withProgress(workspace, call, async () =>
+      call.testing.testLive(workspace, await workspace.draft(textsOf(input)), askingOf(input, call), call.signal),
     )
   },
 })

@@ -21,6 +21,7 @@ export class HostDoesNotCompile extends FsliveError {}
 
 const builds = new Map<string, Promise<string>>()
 const failureFile = "compile-errors.txt"
+const sharedFolders: Record<string, string[]> = { Compiler: ["Editing"], Repl: ["Editing"] }
 
 /** Builds a .NET host against the user's SDK, unless the cache has it. Returns its output folder. */
 export async function ensureHost(recipe: HostRecipe, progress: Progress): Promise<string> {
@@ -88,7 +89,11 @@ async function sourcesOf(host: string): Promise<Map<string, Buffer>> {
     for (const entry of entries.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
       const path = join(folder, entry.name)
       if (entry.isFile()) sources.set(path, await readFile(join(root, path)))
-      else if (folder === "" ? [host, "Channel"].includes(entry.name) : !["bin", "obj"].includes(entry.name))
+      else if (
+        folder === ""
+          ? [host, "Channel", ...(sharedFolders[host] ?? [])].includes(entry.name)
+          : !["bin", "obj"].includes(entry.name)
+      )
         await add(path)
     }
   }

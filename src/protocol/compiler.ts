@@ -1,15 +1,7 @@
 import { z } from "zod"
 import { diagnostic } from "../base/diagnostic.ts"
 import { defineProtocol } from "./define.ts"
-
-const source = z
-  .object({
-    path: z.string(),
-    hash: z.string(),
-    /** Base64. Null when the host already has this hash for the path, or the file cannot be read. */
-    content: z.string().nullable(),
-  })
-  .meta({ title: "Source" })
+import { questions, source } from "./questions.ts"
 
 const phase = z.object({ name: z.string(), milliseconds: z.number() }).meta({ title: "Phase" })
 
@@ -45,6 +37,7 @@ export type OutlineNode = z.infer<typeof outlineNode>
 export const compilerProtocol = defineProtocol({
   host: "Compiler",
   requests: {
+    ...questions,
     compile: {
       params: z.object({
         project: z.string(),

@@ -2,7 +2,7 @@ import { Emitter } from "../base/emitter.ts"
 import { FsliveError } from "../base/errors.ts"
 import type { RecordedCoverage } from "../coverage/recorded.ts"
 import type { Generation } from "../workspace/generation.ts"
-import type { UnsavedText, Workspace } from "../workspace/workspace.ts"
+import type { Workspace } from "../workspace/workspace.ts"
 import { type ResultsEvent, ResultStream, type TestEvent, testEvent } from "./events.ts"
 import { Follower, type Following } from "./following.ts"
 import type { Policies } from "./policies.ts"
@@ -67,15 +67,15 @@ export class Testing {
     return explanationsOf(answers, this.policiesOf(workspace).current())
   }
 
-  /** The verdicts for an editor's text. It is cancelled by newer text, and by a save. */
-  async testUnsaved(
+  /** The verdicts of the tests that may run unasked. Newer text, or a save, cancels it. */
+  async testLive(
     workspace: Workspace,
-    texts: readonly UnsavedText[],
+    generation: Generation,
     asking: Asking,
     signal: AbortSignal,
   ): Promise<TestReport> {
-    const generation = await workspace.draft(texts)
-    return (await this.#answer(workspace, generation, { ...asking, trigger: "edit" }, signal)).report
+    const trigger = generation.unsaved ? "edit" : "save"
+    return (await this.#answer(workspace, generation, { ...asking, trigger }, signal)).report
   }
 
   /** Gives a watcher the verdict for each generation that it passes in, and again whenever that may have changed. */

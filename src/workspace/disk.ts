@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync, readFileSync, type Stats, statSync } from "node:fs"
+import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs"
 import { join } from "node:path"
 import { hashOf } from "../base/hash.ts"
 
@@ -62,6 +62,11 @@ export class Disk {
 
 export function statOf(path: string): Stats | undefined {
   return attempt(() => statSync(path, { throwIfNoEntry: false }))
+}
+
+/** With links followed. A path that leads nowhere stays as it is. */
+export function realPathOf(path: string): string {
+  return attempt(() => realpathSync.native(path)) ?? path
 }
 
 // The change time moves even when a tool puts the modification time back.

@@ -1,20 +1,19 @@
-import { realpathSync } from "node:fs"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
 import { isError } from "../base/severity.ts"
-import { statOf } from "./disk.ts"
+import { realPathOf, statOf } from "./disk.ts"
 import type { Generation } from "./generation.ts"
 
 /** A file's own diagnostics, and any errors that kept it from being checked: silence must mean that it is clean. */
 export function diagnosticsOf(generation: Generation, files: readonly string[]): Diagnostic[] {
-  const wanted = new Set(files.map(real))
+  const wanted = new Set(files.map(realPathOf))
   let unchecked = false
   for (const file of wanted) {
     const owners = generation.projects.filter(
       ({ project }) =>
         project.path === file ||
         project.sourceFiles.includes(file) ||
-        project.sourceFiles.some((source) => real(source) === file),
+        project.sourceFiles.some((source) => realPathOf(source) === file),
     )
     // It may belong to a project that did not load.
     const mayBeUnloaded = owners.length === 0 && generation.solution.diagnostics.some(isError) && statOf(file)
@@ -28,10 +27,6 @@ export function diagnosticsOf(generation: Generation, files: readonly string[]):
     if (mayBeUnloaded || owners.some(({ checkedAll }) => !checkedAll)) unchecked = true
   }
   return generation.diagnostics.filter(
-    (diagnostic) => wanted.has(real(diagnostic.file)) || (unchecked && isError(diagnostic)),
+    (diagnostic) => wanted.has(realPathOf(diagnostic.file)) || (unchecked && isError(diagnostic)),
   )
-}
-
-function real(path: string): string {
-  return statOf(path) ? realpathSync.native(path) : path
 }

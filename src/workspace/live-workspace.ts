@@ -16,14 +16,17 @@ import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
 import { chosenRoute, Routes } from "./routes.ts"
-import { changedFiles, closureOf, type Snapshot, sourcesOf, takeSnapshot, withTexts } from "./snapshot.ts"
-import { type CompiledSolution, SolutionCompiler } from "./solution-compiler.ts"
+import { changedFiles, closureOf, ownTexts, type Snapshot, sourcesOf, takeSnapshot, withTexts } from "./snapshot.ts"
+import { type CompiledSolution, type References, SolutionCompiler } from "./solution-compiler.ts"
 import { SolutionLoader } from "./solution-loader.ts"
+import { View } from "./view.ts"
 import { Watcher } from "./watcher.ts"
 import type { UnsavedText, Workspace } from "./workspace.ts"
 
 /** The making of one generation. */
 type Pass = { readonly key: string; readonly controller: AbortController; readonly generation: Promise<Generation> }
+
+type Origin = { readonly snapshot: Snapshot; readonly compiled: CompiledSolution }
 
 /** Turns the state of the disk into generations. */
 export class LiveWorkspace implements Workspace {
@@ -41,7 +44,7 @@ export class LiveWorkspace implements Workspace {
   readonly #warm = new WarmCompiler(this.#report)
   readonly #outlines = new Outlines(this.#warm)
   readonly #passes = new Queue()
-  readonly #origins = new WeakMap<Generation, { snapshot: Snapshot; compiled: CompiledSolution }>()
+  readonly #origins = new WeakMap<Generation, Origin>()
   readonly #loader: SolutionLoader
   readonly #routes: Routes
   readonly #images: Images
@@ -96,14 +99,8 @@ export class LiveWorkspace implements Workspace {
     for (const { path } of texts) this.#routes.requireFromText(saved.solution, path)
     const superseded = AbortSignal.any([signal, saved.superseded])
     return this.#passes.run(async () => {
-      superseded.throwIfAborted()
-      const origin = this.#origins.get(saved)
-      if (!origin) throw new FsliveError("cancelled", "A newer change replaced this work.")
-      // The compiler can link only what it compiled last, and apps and sessions must still get the disk's code.
-      const images = await Promise.all(Array.from(origin.compiled.compilations.values(), (done) => done.image()))
-      const snapshot = withTexts(origin.snapshot, texts)
-      const compiled = await this.#images.reading(images, () => this.#compiler.compile(snapshot, superseded))
-      superseded.throwIfAborted()
+      const snapshot = withTexts(this.#originOf(saved).snapshot, texts)
+      const compiled = await this.#compileOver(saved, snapshot, superseded)
       const unsaved = texts.map(({ path }) => path)
       const { diagnostics, projects, phases } = compiled
       const ok = !hasErrors(diagnostics)
@@ -111,6 +108,29 @@ export class LiveWorkspace implements Workspace {
       this.#origins.set(generation, { snapshot, compiled })
       return generation
     })
+  }
+
+  async edited(given: readonly UnsavedText[]): Promise<{ generation: Generation; left: string[] }> {
+    const { solution } = await this.#loader.current()
+    const texts = ownTexts(solution, given)
+    const fromDisk = solution.projects.filter((project) => this.#routes.needsDotnetBuild(project))
+    const left = texts.map(({ path }) => path).filter((path) => fromDisk.some((one) => one.sourceFiles.includes(path)))
+    const drafted = texts.filter(({ path }) => !left.includes(path))
+    return { generation: await (drafted.length > 0 ? this.draft(drafted) : this.current()), left }
+  }
+
+  async view(texts: readonly UnsavedText[]): Promise<View> {
+    const loaded = await this.#loader.current()
+    const snapshot = withTexts(takeSnapshot(loaded, this.#disk), ownTexts(loaded.solution, texts))
+    const settle = async (project: Project): Promise<References> => {
+      const saved = await this.current()
+      return this.#passes.run(async () => {
+        if (!this.#compiler.referencesOf(snapshot, project).isSettled)
+          await this.#compileOver(saved, snapshot, saved.superseded)
+        return this.#compiler.referencesOf(snapshot, project)
+      })
+    }
+    return new View(snapshot, { warm: this.#warm, compiler: this.#compiler, images: this.#images, settle })
   }
 
   async build(generation: Generation, project: Project): Promise<Build> {
@@ -205,6 +225,23 @@ export class LiveWorkspace implements Workspace {
     this.latest = generation
     this.generations.emit(generation)
     return generation
+  }
+
+  #originOf(generation: Generation): Origin {
+    const origin = this.#origins.get(generation)
+    if (!origin) throw new FsliveError("cancelled", "A newer change replaced this work.")
+    return origin
+  }
+
+  /** Compiles other text than the disk's. Only for a job in the queue of passes. */
+  async #compileOver(saved: Generation, snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
+    signal.throwIfAborted()
+    // The compiler can link only what it compiled last, and apps and sessions must still get the disk's code.
+    const { compilations } = this.#originOf(saved).compiled
+    const images = await Promise.all(Array.from(compilations.values(), (done) => done.image()))
+    const compiled = await this.#images.reading(images, () => this.#compiler.compile(snapshot, signal))
+    signal.throwIfAborted()
+    return compiled
   }
 
   #supersede(): void {

@@ -1,6 +1,7 @@
+import { basename } from "node:path"
 import { hashOf } from "../base/hash.ts"
-import type { Project } from "../projects/project.ts"
-import type { Disk, FileState } from "./disk.ts"
+import type { Project, Solution } from "../projects/project.ts"
+import { type Disk, type FileState, realPathOf } from "./disk.ts"
 import { samplesOf } from "./samples.ts"
 import type { Loaded } from "./solution-loader.ts"
 import type { UnsavedText } from "./workspace.ts"
@@ -35,15 +36,29 @@ export function takeSnapshot(loaded: Loaded, disk: Disk): Snapshot {
 
 /** The snapshot as it would be if these texts were saved. */
 export function withTexts({ files, key, ...rest }: Snapshot, texts: readonly UnsavedText[]): Snapshot {
-  const states = texts.map(({ path, text }): FileState => {
-    const content = Buffer.from(text)
-    return { path, hash: hashOf(content), content, changedAt: 0 }
-  })
+  const states = texts.map(stateOf)
   return {
     ...rest,
     files: new Map([...files, ...states.map((state) => [state.path, state] as const)]),
     key: hashOf(key, ...states.map(({ path, hash }) => path + hash)),
   }
+}
+
+/** The texts that are of the solution's F# sources, under the paths that it knows them by. */
+export function ownTexts({ projects }: Solution, texts: readonly UnsavedText[]): UnsavedText[] {
+  const own = projects.flatMap(({ sourceFiles, language }) => (language === "F#" ? sourceFiles : []))
+  return texts.flatMap(({ path, text }) => {
+    const real = realPathOf(path)
+    const known = own.includes(path)
+      ? path
+      : own.find((one) => basename(one) === basename(real) && realPathOf(one) === real)
+    return known ? { path: known, text } : []
+  })
+}
+
+export function stateOf({ path, text }: UnsavedText): FileState {
+  const content = Buffer.from(text)
+  return { path, hash: hashOf(content), content, changedAt: 0 }
 }
 
 export function sourcesOf({ files }: Pick<Snapshot, "files">, project: Project): FileState[] {

@@ -7,7 +7,7 @@ import type { Image, Project } from "../projects/project.ts"
 import type { ProjectOutcome } from "./generation.ts"
 import type { Images } from "./images.ts"
 import type { Routes } from "./routes.ts"
-import { codeKeyOf, inputsKeyOf, runKeyOf, type Snapshot, sourcesOf } from "./snapshot.ts"
+import { closureOf, codeKeyOf, inputsKeyOf, runKeyOf, type Snapshot, sourcesOf } from "./snapshot.ts"
 
 export type CompiledSolution = {
   readonly projects: readonly ProjectOutcome[]
@@ -15,6 +15,15 @@ export type CompiledSolution = {
   readonly phases: Readonly<Record<string, number>>
   /** Of the projects that have no errors. */
   readonly compilations: ReadonlyMap<string, Compilation>
+}
+
+/** What a project compiles against. */
+export type References = {
+  readonly images: readonly Image[]
+  /** False when a referenced project has errors, so that its last good image stands in, or none. */
+  readonly areCurrent: boolean
+  /** Whether they are those of the snapshot, and the project has been compiled against them if it can be. */
+  readonly isSettled: boolean
 }
 
 type Remembered = { readonly key: string; readonly compilation: Compilation; readonly output: Image }
@@ -27,6 +36,8 @@ export class SolutionCompiler {
   readonly #compiled = new Map<string, Remembered>()
   /** What dependants compile against. It stays as it is until the project's surface changes. */
   readonly #references = new Map<string, { readonly surface: string; readonly image: Image }>()
+  /** What each project was last compiled against, which outlasts a compile that is under way or cancelled. */
+  readonly #bases = new Map<string, string>()
 
   constructor(routes: Routes, images: Images, progress: Progress) {
     this.#routes = routes
@@ -45,7 +56,7 @@ export class SolutionCompiler {
     if (misleading.length > 0) compilations = await this.#compileAll(snapshot, fresh, signal, new Set(misleading))
 
     const { solution } = snapshot.loaded
-    for (const memory of [this.#compiled, this.#references])
+    for (const memory of [this.#compiled, this.#references, this.#bases])
       for (const id of memory.keys()) if (!solution.projects.some((project) => project.id === id)) memory.delete(id)
     const outputs = Array.from(this.#compiled.values(), ({ output }) => output)
     this.#images.sweep(new Set([...outputs, ...Array.from(this.#references.values(), ({ image }) => image)]))
@@ -67,6 +78,29 @@ export class SolutionCompiler {
     }
   }
 
+  /** It compiles nothing, and may be called while a compile runs. */
+  referencesOf(snapshot: Snapshot, project: Project): References {
+    const imagesOf = ({ references }: Project): Image[] =>
+      references.flatMap(({ project: id }) => this.#references.get(id)?.image ?? [])
+    const broken = new Set<string>()
+    let isSettled = true
+    for (const member of closureOf(snapshot, project).filter(({ id }) => id !== project.id)) {
+      const known = this.#compiled.get(member.id)
+      if (member.references.some((one) => broken.has(one.project))) broken.add(member.id)
+      else if (known?.key !== this.#keyOf(snapshot, member, imagesOf(member))) isSettled = false
+      else if (hasErrors(known.compilation.diagnostics)) broken.add(member.id)
+      else isSettled &&= this.#references.get(member.id)?.surface === known.compilation.surface
+    }
+    const images = imagesOf(project)
+    isSettled &&= broken.size > 0 || this.#bases.get(project.id) === basisOf(snapshot, project, images)
+    return { images, areCurrent: broken.size === 0, isSettled }
+  }
+
+  #keyOf(snapshot: Snapshot, project: Project, references: readonly Image[]): string {
+    const route = this.#routes.needsDotnetBuild(project) ?? snapshot.loaded.solution.sdk.directory
+    return hashOf(codeKeyOf(snapshot, project), route, ...references.map(({ id }) => id))
+  }
+
   async #compileAll(
     snapshot: Snapshot,
     fresh: Map<string, Compilation>,
@@ -83,8 +117,7 @@ export class SolutionCompiler {
       if (used.length < project.references.length) continue
       const references = await Promise.all(used.map(({ id, compilation }) => this.#reference(id, compilation)))
       signal.throwIfAborted()
-      const route = this.#routes.needsDotnetBuild(project) ?? solution.sdk.directory
-      const key = hashOf(codeKeyOf(snapshot, project), route, ...references.map(({ id }) => id))
+      const key = this.#keyOf(snapshot, project, references)
       const exposePrivateNames = exposePrivateNamesOf.has(project.id)
       let known = this.#compiled.get(project.id)
       if (known?.key !== key || !known.compilation.isUsable() || exposePrivateNames) {
@@ -98,6 +131,7 @@ export class SolutionCompiler {
           .compile({ solution, project, inputsKey, sources, references, output, exposePrivateNames, signal })
           .finally(() => clearTimeout(slow))
         this.#compiled.set(project.id, (known = { key, compilation, output }))
+        this.#bases.set(project.id, basisOf(snapshot, project, references))
         fresh.set(project.id, compilation)
       }
       compilations.set(project.id, known.compilation)
@@ -127,6 +161,10 @@ export class SolutionCompiler {
       surface: done?.surface ?? "",
     }
   }
+}
+
+function basisOf(snapshot: Snapshot, project: Project, references: readonly Image[]): string {
+  return hashOf(inputsKeyOf(snapshot, project), ...references.map(({ id }) => id))
 }
 
 function errorsOf({ diagnostics }: Compilation): Diagnostic[] {

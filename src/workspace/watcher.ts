@@ -1,8 +1,8 @@
-import { type FSWatcher, realpathSync, watch } from "node:fs"
+import { type FSWatcher, watch } from "node:fs"
 import { dirname, join } from "node:path"
 import { messageOf } from "../base/errors.ts"
 import type { Progress } from "../base/log.ts"
-import { statOf } from "./disk.ts"
+import { realPathOf, statOf } from "./disk.ts"
 
 export type Interest = {
   /** Present or not. */
@@ -47,7 +47,7 @@ export class Watcher {
     this.#isPickedUp = (file) => interest.isPickedUp(file)
     this.#paths = new Set()
     const wanted = new Set(interest.folders)
-    for (const start of [...interest.folders, ...interest.files.flatMap((file) => [file, linkTarget(file)])])
+    for (const start of [...interest.folders, ...interest.files.flatMap((file) => [file, realPathOf(file)])])
       for (let path = start; !this.#paths.has(path) && path !== dirname(path); path = dirname(path)) {
         this.#paths.add(path)
         wanted.add(dirname(path))
@@ -110,13 +110,5 @@ export class Watcher {
     this.#touched.clear()
     this.#settledAt = performance.now()
     this.#onSettled()
-  }
-}
-
-function linkTarget(path: string): string {
-  try {
-    return realpathSync.native(path)
-  } catch {
-    return path
   }
 }

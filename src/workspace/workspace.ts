@@ -2,6 +2,7 @@ import type { Emitter } from "../base/emitter.ts"
 import type { FileOutline } from "../compiler/outlines.ts"
 import type { Project, Target } from "../projects/project.ts"
 import type { Build, Generation } from "./generation.ts"
+import type { View } from "./view.ts"
 
 export type UnsavedText = { readonly path: string; readonly text: string }
 
@@ -25,6 +26,13 @@ export interface Workspace {
   current(): Promise<Generation>
   /** A generation for the disk with these texts over it, which only the caller sees. The next draft or save supersedes it. */
   draft(texts: readonly UnsavedText[]): Promise<Generation>
+  /**
+   * The draft for those of an editor's texts that are the solution's, or the disk's generation if there are none.
+   * `left` are the files that can be compiled only from the disk.
+   */
+  edited(texts: readonly UnsavedText[]): Promise<{ generation: Generation; left: string[] }>
+  /** The disk with these texts over it, to ask the compiler about. It waits for no compile. */
+  view(texts: readonly UnsavedText[]): Promise<View>
   /** Links and lays out a compiled project. Rejects as cancelled once the generation is superseded. */
   build(generation: Generation, project: Project): Promise<Build>
   /** What a project's F# files declare in a generation, even one with errors. See `Outlines.of`. */

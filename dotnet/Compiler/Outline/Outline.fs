@@ -1,46 +1,21 @@
 /// The declarations and calls of one file, from as much of it as parses.
 module Fslive.Compiler.Outline
 
-open System
-open System.Collections
-open System.Collections.Concurrent
 open System.IO
 open System.Text.RegularExpressions
 open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Diagnostics
 open FSharp.Compiler.Syntax
 open FSharp.Compiler.Text
-open FSharp.Reflection
 open Fslive.Compiler.Expressions
 open Fslive.Compiler.Messages
+open Fslive.Compiler.Parts
 
 /// What becomes of an expression's value.
 type private Use =
     | ArgumentOrBody
     | Element
     | Other
-
-/// Reflection reaches the parts of every kind of syntax, those of a later compiler too.
-type private PartReader(shape: Type) =
-    let isSyntax = shape.Namespace = typeof<SynExpr>.Namespace
-
-    member val Read: obj -> obj seq =
-        if shape.IsGenericType && typeof<IEnumerable>.IsAssignableFrom shape then
-            fun list -> Seq.cast (list :?> IEnumerable)
-        elif (isSyntax || shape.IsGenericType) && FSharpType.IsUnion shape then
-            let tagOf = FSharpValue.PreComputeUnionTagReader shape
-            let cases = FSharpType.GetUnionCases shape |> Array.map _.GetFields()
-            fun union -> cases[tagOf union] |> Seq.map _.GetValue(union)
-        elif isSyntax && FSharpType.IsRecord shape then
-            let fields = FSharpType.GetRecordFields shape
-            fun record -> fields |> Seq.map _.GetValue(record)
-        else
-            fun _ -> Seq.empty
-
-let private readers = ConcurrentDictionary<Type, PartReader>()
-
-let private partsOf (syntax: obj) : obj seq =
-    readers.GetOrAdd(syntax.GetType(), fun shape -> PartReader shape).Read syntax
 
 let private attributeOf (attribute: SynAttribute) : AttributeUse =
     let settings, arguments =
@@ -67,7 +42,7 @@ let private attributeOf (attribute: SynAttribute) : AttributeUse =
     }
 
 /// The identifier that a pattern binds, and the patterns of its parameters.
-let rec private (|Binds|_|) (pattern: SynPat) : (Ident * SynPat list) option =
+let rec (|Binds|_|) (pattern: SynPat) : (Ident * SynPat list) option =
     match pattern with
     | SynPat.Named(ident = SynIdent(ident = name)) -> Some(name, [])
     | SynPat.LongIdent(longDotId = name; argPats = parameters) ->

@@ -119,7 +119,7 @@ type internal FileCompiler(setup: Setup) =
                 )
 
             let (_, attributes, implementation, _), types =
-                Setup.runHere cancellation (Cancellable.toAsync checking)
+                runHere cancellation (Cancellable.toAsync checking)
 
             attributes, implementation, types)
 

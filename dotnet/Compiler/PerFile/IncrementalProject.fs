@@ -1,7 +1,7 @@
 namespace Fslive.Compiler.PerFile
 
 open System
-open System.Collections.Generic
+open System.Collections.Concurrent
 open System.IO
 open System.Threading
 open FSharp.Compiler.DiagnosticsLogger
@@ -13,8 +13,9 @@ open Fslive.Compiler.Messages
 type IncrementalProject(directory: string, options: string list, firstFiles: string list) =
     let setup = Setup.create directory options firstFiles
     let compiler = FileCompiler setup
-    let parsed = Dictionary<string, ParsedFile>()
-    let latest = Dictionary<string, CompiledFile>()
+    // An editor's questions read these while a compile runs.
+    let parsed = ConcurrentDictionary<string, ParsedFile>()
+    let latest = ConcurrentDictionary<string, CompiledFile>()
     // Kept beside the latest, so that fixing an error finds the later files still compiled.
     let mutable lastGood = Map.empty<string, CompiledFile>
     let mutable exposed: (Checkpoint * Linker.Interface) option = None
@@ -30,6 +31,14 @@ type IncrementalProject(directory: string, options: string list, firstFiles: str
             cancellation.ThrowIfCancellationRequested()
             parsed[path] <- timings.Measure "parse" (fun () -> compiler.Parse(path, hash, isLast))
             parsed[path]
+
+    let compilationsOf (path: string) =
+        [
+            yield! Option.toList (lastGood.TryFind path)
+            match latest.TryGetValue path with
+            | true, known -> known
+            | _ -> ()
+        ]
 
     let compileAll
         (files: (string * ParsedFile) list)
@@ -55,12 +64,7 @@ type IncrementalProject(directory: string, options: string list, firstFiles: str
                         Before = before
                     }
 
-                let earlier =
-                    [
-                        yield! Option.toList (lastGood.TryFind path)
-                        if latest.ContainsKey path then
-                            latest[path]
-                    ]
+                let earlier = compilationsOf path
 
                 let isExact (known: CompiledFile) =
                     not exposePrivateNames || known.PrivateNames = known.After.PrivateNames
@@ -114,6 +118,15 @@ type IncrementalProject(directory: string, options: string list, firstFiles: str
             else
                 diagnostics @ upToFirstErrors later
 
+    member internal _.Setup: Setup = setup
+
+    member internal _.Parsed(path: string) : ParsedFile option =
+        match parsed.TryGetValue path with
+        | true, known -> Some known
+        | _ -> None
+
+    member internal _.Compiled(path: string) : CompiledFile list = compilationsOf path
+
     /// Without errors, the second result prepares the image and returns the step that writes it.
     member _.Compile
         (paths: string list, exposePrivateNames: bool, timings: Timings, cancellation: CancellationToken)
@@ -129,8 +142,8 @@ type IncrementalProject(directory: string, options: string list, firstFiles: str
             raise (Unsupported "it has both signature files and tail calls")
 
         for gone in parsed.Keys |> Seq.except paths |> List.ofSeq do
-            parsed.Remove gone |> ignore
-            latest.Remove gone |> ignore
+            parsed.TryRemove gone |> ignore
+            latest.TryRemove gone |> ignore
 
         let syntax =
             paths

@@ -16,6 +16,7 @@ open FSharp.Compiler.DiagnosticsLogger
 open FSharp.Compiler.ParseAndCheckInputs
 open FSharp.Compiler.TcGlobals
 open FSharp.Compiler.Text
+open Fslive.Compiler
 open Fslive.Compiler.Messages
 
 /// What fsc knows before it reads a project's first source file: its options and its references.
@@ -39,10 +40,6 @@ type internal Setup =
 
 module internal Setup =
     let private frameworks = Dictionary<string, TcGlobals * TcImports>()
-
-    /// On this thread, which has the large stack.
-    let runHere (cancellation: CancellationToken) (work: Async<'T>) : 'T =
-        Async.StartImmediateAsTask(work, cancellation).GetAwaiter().GetResult()
 
     /// Projects share the framework's import when they agree on it and on every option that TcGlobals holds.
     let private frameworkFor (config: TcConfig) (system: AssemblyResolution list) others =
