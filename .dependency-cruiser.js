@@ -1,4 +1,4 @@
-const adapters = "^src/(cli|client|http|mcp)/"
+const adapters = "^src/(cli|client|http|lsp|mcp)/"
 const atRunTime = { dependencyTypesNot: ["type-only"] }
 
 export default {
@@ -12,7 +12,7 @@ export default {
     {
       name: "adapters-see-only-operations",
       severity: "error",
-      from: { path: adapters, pathNot: "^src/client/" },
+      from: { path: adapters, pathNot: "^src/(client|lsp)/" },
       to: { path: "^src/", pathNot: ["^src/($1|operations|base)/", "^src/mcp/stdio\\.ts$"] },
     },
     {
@@ -29,10 +29,10 @@ export default {
       to: { path: "node_modules/@modelcontextprotocol/" },
     },
     {
-      name: "the-client-calls-as-the-command-line-does",
+      name: "clients-call-as-the-command-line-does",
       severity: "error",
-      from: { path: "^src/client/" },
-      to: { path: "^src/", pathNot: ["^src/(client|operations|base)/", "^src/cli/(client|print)\\.ts$"] },
+      from: { path: "^src/(client|lsp)/" },
+      to: { path: "^src/", pathNot: ["^src/($1|operations|base)/", "^src/cli/(client|print)\\.ts$"] },
     },
     {
       name: "only-the-daemon-wires-adapters",

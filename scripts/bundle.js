@@ -35,6 +35,7 @@ const targets = {
   "daemon.js": { ...esModule, entryPoints: ["src/daemon/main.ts"] },
   "mcp.js": { ...esModule, entryPoints: ["src/mcp/stdio.ts"] },
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
+  "lsp.cjs": { ...commonJs, entryPoints: ["src/lsp/main.ts"] },
   "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
 }
 

@@ -7,8 +7,10 @@ import { addCoverageCommand } from "./coverage.ts"
 import { addDaemonCommands } from "./daemon.ts"
 import { addDaemonFlags } from "./daemon-flags.ts"
 import { addMcpCommand } from "./mcp.ts"
+import { addLspCommand } from "./lsp.ts"
 import { addPolicyCommands } from "./policies.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
+import { addQuestionCommands } from "./questions.ts"
 import { addRunCommand } from "./run.ts"
 import { addScriptCommands } from "./scripts.ts"
 import { addSessionCommands } from "./sessions.ts"
@@ -25,6 +27,8 @@ function createProgram(): Command {
     .configureOutput({ outputError: () => {} })
   addDaemonFlags(program)
   addCheckCommand(program)
+  addQuestionCommands(program)
+  addLspCommand(program)
   addTestCommands(program)
   addCoverageCommand(program)
   addPolicyCommands(program)

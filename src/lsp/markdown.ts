@@ -1,0 +1,10 @@
+import type { MarkupContent } from "vscode-languageserver"
+
+/** Signatures as code, and documentation as the plain text that it is. */
+export function markdownOf(items: readonly { signature: string; summary: string }[]): MarkupContent {
+  const parts = items.map(({ signature, summary }) => {
+    const fence = "`".repeat(Math.max(2, ...Array.from(signature.matchAll(/`+/g), ([run]) => run.length)) + 1)
+    return `${fence}fsharp\n${signature}\n${fence}\n${summary.replace(/[\\`*_[\]<>#!|&~]/g, "\\$&")}`.trimEnd()
+  })
+  return { kind: "markdown", value: parts.join("\n\n---\n\n") }
+}

@@ -1,0 +1,44 @@
+import { type CancellationToken, LSPErrorCodes, ResponseError } from "vscode-languageserver"
+import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import { call } from "../cli/client.ts"
+import type { InputOf, OperationName, OutputOf } from "../operations/index.ts"
+
+/** For what the user asked for: a refusal is shown to them. */
+export async function demand<Name extends OperationName>(
+  name: Name,
+  input: InputOf<Name>,
+  token: CancellationToken,
+): Promise<OutputOf<Name>> {
+  return cancellable(name, input, token).catch((error: unknown) => Promise.reject(responseErrorOf(error)))
+}
+
+/** For what the editor asks by itself: where there is no symbol, or no project, there is no answer. */
+export function ask<Name extends OperationName>(
+  name: Name,
+  input: InputOf<Name>,
+  token: CancellationToken,
+): Promise<OutputOf<Name> | undefined> {
+  return cancellable(name, input, token).catch((error: unknown) =>
+    isUsageError(error) ? undefined : Promise.reject(responseErrorOf(error)),
+  )
+}
+
+export function isUsageError(error: unknown): boolean {
+  return error instanceof FsliveError && error.code === "usage"
+}
+
+export function responseErrorOf(error: unknown): ResponseError {
+  const code = isCancellation(error) ? LSPErrorCodes.RequestCancelled : LSPErrorCodes.RequestFailed
+  return new ResponseError(code, messageOf(error))
+}
+
+async function cancellable<Name extends OperationName>(
+  name: Name,
+  input: InputOf<Name>,
+  token: CancellationToken,
+): Promise<OutputOf<Name>> {
+  const controller = new AbortController()
+  if (token.isCancellationRequested) controller.abort()
+  const listening = token.onCancellationRequested(() => controller.abort())
+  return call(name, input, { signal: controller.signal, onUpdate: () => {} }).finally(() => listening.dispose())
+}

@@ -1,0 +1,45 @@
+import type { CodeLens } from "vscode-languageserver"
+import type { Diagnostic } from "../base/diagnostic.ts"
+import { append } from "../base/lists.ts"
+import type { OutputOf } from "../operations/index.ts"
+import { wholeLine } from "./positions.ts"
+import { onLine } from "./problems.ts"
+
+export type TestResult = OutputOf<"test">["tests"][number]
+
+const marks = { failed: "✗", stale: "○", passed: "✓", skipped: "–" } as const
+
+/** The tests that a file declares, by line. A theory's rows share one. */
+export function testsByLine(tests: readonly TestResult[], file: string): Map<number, TestResult[]> {
+  const byLine = new Map<number, TestResult[]>()
+  for (const test of tests) if (test.definedAt?.file === file) append(byLine, test.definedAt.line, test)
+  return byLine
+}
+
+export function lensesOf(tests: readonly TestResult[], file: string, uri: string): CodeLens[] {
+  return Array.from(testsByLine(tests, file), ([line, found]) => ({
+    range: wholeLine(line - 1),
+    command: { title: stateOf(found), command: "fslive.runTests", arguments: [{ uri, line: line - 1 }] },
+  }))
+}
+
+/** Such as "✓ passed", or "✗ 1 failed, 2 passed". The worst comes first. */
+export function stateOf(tests: readonly TestResult[]): string {
+  const counts = (Object.keys(marks) as TestResult["outcome"][])
+    .map((outcome) => ({ outcome, count: tests.filter((test) => test.outcome === outcome).length }))
+    .filter(({ count }) => count > 0)
+  const words = counts.map(({ outcome, count }) => (tests.length > 1 ? `${count} ${outcome}` : outcome))
+  const held = tests.find(({ outcome, heldBy }) => outcome === "stale" && heldBy)?.heldBy
+  return `${marks[counts[0]?.outcome ?? "stale"]} ${words.join(", ") || "no tests"}${held ? ` (policy: ${held})` : ""}`
+}
+
+export function failuresOf({ tests, problems }: OutputOf<"test">, workspace: string): Diagnostic[] {
+  const failure = (file: string, line: number, message: string): Diagnostic =>
+    onLine(file, line, { severity: "error", source: "tests", message })
+  return [
+    ...tests
+      .filter(({ outcome }) => outcome === "failed")
+      .map(({ name, message = "", file = workspace, line = 1 }) => failure(file, line, `${name} failed: ${message}`)),
+    ...problems.map(({ project, message }) => failure(workspace, 1, `${project}: ${message}`)),
+  ]
+}
