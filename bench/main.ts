@@ -7,6 +7,7 @@ import { packageDirectory } from "../src/base/paths.ts"
 import { printable } from "../src/base/text.ts"
 import { findSdk } from "../src/processes/sdk.ts"
 import { killAllOwned } from "../src/processes/spawn.ts"
+import { measureBuilds } from "./builds.ts"
 import { Commands, fsliveCommand } from "./commands.ts"
 import { Editor } from "./edits.ts"
 import { generateSolution } from "./generate.ts"
@@ -155,6 +156,17 @@ async function measure(): Promise<Outcome> {
     idleSeconds: options.idle,
     editor: new Editor(),
   }
+  const outcomes = [
+    ...(plan.parts.some((part) => part !== "builds") ? [await measureLoop(plan)] : []),
+    ...(plan.parts.includes("builds") ? [await measureBuilds(plan, options.stock)] : []),
+  ]
+  return {
+    results: Object.assign({}, ...outcomes.map(({ results }) => results)) as object,
+    report: outcomes.map(({ report }) => report).join("\n\n"),
+  }
+}
+
+async function measureLoop(plan: Plan): Promise<Outcome> {
   const ours = await measureOurs(plan)
   await commands.run(fsliveCommand(home, scratch, ["stop"]))
   const stock = options.stock ? await measureStock(plan, ours) : undefined

@@ -36,6 +36,7 @@ const targets = {
   "mcp.js": { ...esModule, entryPoints: ["src/mcp/stdio.ts"] },
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
   "lsp.cjs": { ...commonJs, entryPoints: ["src/lsp/main.ts"] },
+  "fsc.cjs": { ...commonJs, entryPoints: ["src/cli/fsc.ts"] },
   "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
 }
 

@@ -21,5 +21,10 @@ let main _ =
             Nothing()
     )
 
+#if PER_FILE_ROUTE
+    channel.Handle(Protocol.BuildPerFile, fun request _ -> PerFile.Builds.perFile request)
+    channel.Handle(Protocol.BuildWhole, fun request _ -> PerFile.Builds.whole request)
+#endif
+
     channel.Serve Protocol.Version
     0

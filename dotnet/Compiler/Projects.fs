@@ -14,7 +14,7 @@ open Fslive.Compiler.Messages
 let private gate = obj ()
 
 /// The compiler's options hold paths that are relative to the project's folder.
-let private inDirectory (directory: string) (work: unit -> 'T) : 'T =
+let inDirectory (directory: string) (work: unit -> 'T) : 'T =
     Environment.CurrentDirectory <- directory
 
     try

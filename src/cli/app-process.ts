@@ -13,8 +13,9 @@ export class AppProcess {
   readonly exitCode: Promise<number>
   readonly #child: ChildProcess
 
-  constructor({ command, args, cwd, ...change }: Launch) {
-    this.#child = spawn(command, args, { cwd, env: environmentWith(change), stdio: "inherit" })
+  /** `stdout` is a descriptor to take the place of this command's own. */
+  constructor({ command, args, cwd, ...change }: Launch, stdout: number | "inherit" = "inherit") {
+    this.#child = spawn(command, args, { cwd, env: environmentWith(change), stdio: ["inherit", stdout, "inherit"] })
     this.exitCode = new Promise((resolve, reject) =>
       this.#child
         .once("error", reject)

@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander"
 import { thisBuild } from "../base/build.ts"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { commandFirst } from "./arguments.ts"
+import { addBuildCommand } from "./build.ts"
 import { addCheckCommand } from "./check.ts"
 import { addCoverageCommand } from "./coverage.ts"
 import { addDaemonCommands } from "./daemon.ts"
@@ -29,6 +30,7 @@ function createProgram(): Command {
   addCheckCommand(program)
   addQuestionCommands(program)
   addLspCommand(program)
+  addBuildCommand(program)
   addTestCommands(program)
   addCoverageCommand(program)
   addPolicyCommands(program)

@@ -20,6 +20,8 @@ export type CompileRequest = Omit<z.infer<Requests["compile"]["params"]>, "sourc
 export type CompileAnswer = z.infer<Requests["compile"]["result"]>
 export type OutlineRequest = z.infer<Requests["outline"]["params"]>
 export type OutlineAnswer = z.infer<Requests["outline"]["result"]>
+export type PerFileBuild = z.infer<Requests["buildPerFile"]["result"]>
+export type WholeBuild = z.infer<Requests["buildWhole"]["result"]>
 
 /** One running compiler host. */
 export class CompilerHost {
@@ -28,21 +30,21 @@ export class CompilerHost {
   #alive = true
 
   /** `compilerFolder` holds an FSharp.Compiler.Service and its FSharp.Core to use in place of the SDK's. */
-  static async start(
-    sdk: Sdk,
-    progress: Progress,
-    compilerFolder = join(sdk.directory, "FSharp"),
-  ): Promise<CompilerHost> {
+  static build(sdk: Sdk, progress: Progress, compilerFolder = join(sdk.directory, "FSharp")): Promise<string> {
     const build = (perFileRoute: boolean): Promise<string> =>
       ensureHost(
         { host: "Compiler", sdk, properties: { CompilerFolder: compilerFolder, PerFileRoute: String(perFileRoute) } },
         progress,
       )
-    const folder = await build(true).catch((error: unknown) => {
+    return build(true).catch((error: unknown) => {
       if (!(error instanceof HostDoesNotCompile)) throw error
       log(`${error.message} Building it without the per-file route.`)
       return build(false)
     })
+  }
+
+  static async start(sdk: Sdk, progress: Progress, compilerFolder?: string): Promise<CompilerHost> {
+    const folder = await CompilerHost.build(sdk, progress, compilerFolder)
     const args = [join(folder, "HostedCompilerServer.dll")]
     const onOutput = (text: string): void => log(`Compiler host: ${text.trimEnd()}`)
     return new CompilerHost(await startChild(compilerProtocol, { command: sdk.dotnet, args, cwd: folder, onOutput }))
@@ -96,6 +98,14 @@ export class CompilerHost {
       if (!messageOf(error).includes("The text is not here.")) throw error
       return send(true)
     })
+  }
+
+  buildPerFile(request: z.infer<Requests["buildPerFile"]["params"]>): Promise<PerFileBuild> {
+    return this.#child.request("buildPerFile", request)
+  }
+
+  buildWhole(request: z.infer<Requests["buildWhole"]["params"]>): Promise<WholeBuild> {
+    return this.#child.request("buildWhole", request)
   }
 
   async keepOnly(projects: string[]): Promise<void> {

@@ -11,6 +11,7 @@ import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
 import { defaultPort, exposureWarnings, readSettings, type Settings, urlHostOf } from "../base/settings.ts"
 import { Usage } from "../base/usage.ts"
+import { Builds } from "../builds/builds.ts"
 import { createApp } from "../http/app.ts"
 import type { McpHandler } from "../mcp/http.ts"
 import { type Caller, localCaller } from "../operations/caller.ts"
@@ -76,6 +77,7 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
     plugins: new Plugins(),
     apps,
     hostedApps: new HostedApps(apps, workspaces),
+    builds: new Builds(),
     sessions: new Sessions(workspaces, settings),
     daemon: { port, host: settings.host, stop },
     scripts: new ScriptWorkers(),

@@ -1,5 +1,6 @@
 import type { z } from "zod"
 import { appOperations } from "./apps.ts"
+import { buildOperations } from "./build.ts"
 import { check } from "./check.ts"
 import { coverage } from "./coverage.ts"
 import { daemonOperations } from "./daemon.ts"
@@ -23,6 +24,7 @@ export const operations = [
   check,
   ...languageOperations,
   ...editingOperations,
+  ...buildOperations,
   ...testOperations,
   coverage,
   ...policyOperations,

@@ -1,5 +1,6 @@
 import type { Plugins } from "../plugins/plugins.ts"
 import type { LooseCompiler } from "../language/loose-compiler.ts"
+import type { Builds } from "../builds/builds.ts"
 import type { Apps } from "../reload/apps.ts"
 import type { HostedApps } from "../reload/hosted-apps.ts"
 import type { ScriptWorkers } from "../scripts/workers.ts"
@@ -23,6 +24,7 @@ export type Services = {
   readonly plugins: Plugins
   readonly apps: Apps
   readonly hostedApps: HostedApps
+  readonly builds: Builds
   readonly sessions: Sessions
   readonly scripts: ScriptWorkers
   readonly looseCompiler: LooseCompiler

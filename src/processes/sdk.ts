@@ -26,6 +26,7 @@ export const buildEnvironment: Readonly<Record<string, string>> = {
   DOTNET_CLI_UI_LANGUAGE: "en",
   DOTNET_NOLOGO: "1",
   UseSharedCompilation: "false",
+  FastBuildFromCache: "false",
 }
 
 /** The SDK that `dotnet` picks in a directory, which global.json can decide. */

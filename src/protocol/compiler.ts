@@ -84,6 +84,33 @@ export const compilerProtocol = defineProtocol({
       }),
       result: z.object({ nodes: z.array(outlineNode), errorLines: z.array(z.int()) }),
     },
+    /** Writes all that fsc would write, or declines. A host that serves builds gets no other requests, and one at a time. */
+    buildPerFile: {
+      params: z.object({
+        project: z.string(),
+        directory: z.string(),
+        options: z.array(z.string()),
+        files: z.array(z.string()),
+        /** Changes with what the references show. */
+        referencesKey: z.string(),
+        /** The state of all other projects is freed. */
+        keep: z.array(z.string()),
+      }),
+      result: z.object({
+        /** Why the whole compiler must answer. */
+        declined: z.string().nullable(),
+        /** As fsc prints them. */
+        warnings: z.string(),
+        compiledFiles: z.array(z.string()),
+        /** Equal only if other projects see the same. */
+        surface: z.string(),
+      }),
+    },
+    /** Runs fsc itself, inside the host. */
+    buildWhole: {
+      params: z.object({ directory: z.string(), arguments: z.array(z.string()) }),
+      result: z.object({ exitCode: z.int(), stdout: z.string(), stderr: z.string() }),
+    },
     keepOnly: { params: z.object({ projects: z.array(z.string()) }), result: z.object({}) },
   },
   notifications: {},

@@ -65,6 +65,8 @@ type internal CompiledFile =
     {
         Inputs: FileInputs
         After: Checkpoint
+        /// With this text's positions and documentation, which a kept checkpoint lacks.
+        Signature: ModuleOrNamespaceType option
         PrivateNames: Set<string>
         Checking: Diagnostic list
         Optimizing: Diagnostic list
@@ -275,6 +277,7 @@ type internal FileCompiler(setup: Setup) =
                             FieldNames = fieldNames
                             Backend = backend
                         }
+                Signature = signature
                 PrivateNames = privateNames
                 Checking = checking
                 Optimizing = optimizing

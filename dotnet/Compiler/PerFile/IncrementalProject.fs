@@ -127,6 +127,9 @@ type IncrementalProject(directory: string, options: string list, firstFiles: str
 
     member internal _.Compiled(path: string) : CompiledFile list = compilationsOf path
 
+    /// By path, the files of the last compilation without errors.
+    member internal _.LastGood: Map<string, CompiledFile> = lastGood
+
     /// Without errors, the second result prepares the image and returns the step that writes it.
     member _.Compile
         (paths: string list, exposePrivateNames: bool, timings: Timings, cancellation: CancellationToken)

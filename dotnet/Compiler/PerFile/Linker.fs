@@ -182,8 +182,9 @@ let assemble (setup: Setup) (files: CompiledFile[]) (exposed: Interface) : ILMod
     ),
     ValidateKeySigningAttributes(config, setup.Globals, attributes)
 
-/// It reads only immutable IL, so a compilation may run beside it.
-let write
+/// `changes` replace fields of the writer's options.
+let writeWith
+    (changes: (string * obj) list)
     (setup: Setup)
     (assembly: ILModuleDef, signing: StrongNameSigningInfo)
     (paths: string list)
@@ -228,7 +229,12 @@ let write
                 "referenceAssemblyAttribOpt", null
                 "referenceAssemblySignatureHash", null
                 "pathMap", config.pathMap
+                yield! changes
             ]
 
     Reporting.expectSilence config BuildPhase.Output (fun () ->
         ILBinaryWriter.WriteILBinaryFile(options, assembly, asImported))
+
+/// It reads only immutable IL, so a compilation may run beside it.
+let write (setup: Setup) (assembly: ILModuleDef * StrongNameSigningInfo) (paths: string list) (output: string) : unit =
+    writeWith [] setup assembly paths output
