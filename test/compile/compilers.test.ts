@@ -1,5 +1,5 @@
 // The host against the compilers of other SDKs, for which these packages stand in.
-import { copyFileSync, cpSync, readFileSync } from "node:fs"
+import { copyFileSync, cpSync, readdirSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
 import { hashOf } from "../../src/base/hash.ts"
@@ -55,7 +55,25 @@ async function hostFor(version: string) {
   afterFile(() => host.stop())
   const project = solution.projects[0]!
 
-  return async (body: string) => {
+  async function build() {
+    const out = temporaryFolder()
+    const outputs = [`-o:${join(out, "App.dll")}`, `--refout:${join(out, "Ref.dll")}`, `--doc:${join(out, "App.xml")}`]
+    const { directory, sourceFiles: files } = project
+    const given = project.compilerArguments.filter((argument) => /^-(?!o:|-refout:)/.test(argument))
+    const options = [...given, ...outputs]
+    const perFile = await host.buildPerFile({
+      project: out,
+      directory,
+      options,
+      files: [...files],
+      referencesKey: "",
+      keep: [],
+    })
+    const written = readdirSync(out).toSorted()
+    return { perFile, written, whole: await host.buildWhole({ directory, arguments: [...options, "Missing.fs"] }) }
+  }
+
+  async function compile(body: string) {
     writeFiles(root, { "App/Library.fs": library(body) })
     const framework = { name: "Microsoft.NETCore.App", version: "10.0.0" }
     const out = temporaryFolder({ "App.runtimeconfig.json": JSON.stringify({ runtimeOptions: { framework } }) })
@@ -84,17 +102,24 @@ async function hostFor(version: string) {
     await host.link(project.id, output)
     return { ...answer, printed: answer.diagnostics.length > 0 ? "" : (await runProcess("dotnet", [output])).stdout }
   }
+
+  return { compile, build }
 }
 
 test.each(current)("the per-file route works with FSharp.Compiler.Service %s", async (version) => {
-  const compile = await hostFor(version)
+  const { compile, build } = await hostFor(version)
   expect(await compile("1")).toMatchObject({ wholeProjectReason: null, diagnostics: [], printed: "(2, 7)" })
   expect((await compile('"text"')).diagnostics).toMatchObject([{ code: "FS0001", line: 4, column: 22, endColumn: 28 }])
   expect(await compile("21")).toMatchObject({ compiledFiles: [join(root, "App/Library.fs")], printed: "(42, 7)" })
+  expect(await build()).toMatchObject({
+    perFile: { declined: null },
+    written: ["App.dll", "App.pdb", "App.xml", "Ref.dll"],
+    whole: { exitCode: 1, stderr: expect.stringContaining("error FS0225") },
+  })
 })
 
 test("a compiler whose internals differ gets the whole-project route", async () => {
-  const compile = await hostFor(withOtherInternals)
+  const { compile } = await hostFor(withOtherInternals)
   expect(await compile("2")).toMatchObject({
     wholeProjectReason: "the per-file route does not build against this SDK's compiler",
     printed: "(4, 7)",

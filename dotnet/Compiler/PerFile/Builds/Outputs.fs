@@ -75,6 +75,6 @@ let write (setup: Setup) (paths: string list) (files: CompiledFile[]) (surface: 
         setup.OutputFile
         [
             "embedAllSource", config.embedAllSource
-            "embedSourceList", config.embedSourceList
+            "embedSourceList", List.map Path.GetFullPath config.embedSourceList
             "sourceLink", config.sourceLink
         ]
