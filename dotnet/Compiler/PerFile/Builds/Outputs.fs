@@ -26,19 +26,19 @@ let private signatureHashOf (surface: string) : obj =
 /// `surface` is a hexadecimal hash of all that other projects can see.
 let write (setup: Setup) (paths: string list) (files: CompiledFile[]) (surface: string) : unit =
     let config = setup.Config
-    let declared = Declarations.current files
+    let declared = Declared.current files
 
     match config.xmlDocOutputFile with
     | Some path ->
         match
             Reporting.collect config BuildPhase.Output (fun _ ->
-                Declarations.writeDocumentation setup declared (Path.GetFullPath path))
+                Declared.writeDocumentation setup declared (Path.GetFullPath path))
         with
         | (), [] -> ()
         | _ -> raise (Unsupported "its documentation has warnings")
     | None -> ()
 
-    Declarations.refresh (Array.last files).After.Types.CcuSig declared
+    Declared.refresh (Array.last files).After.Types.CcuSig declared
     let exposed = Linker.encodeInterface setup files
 
     let assembly =

@@ -1,5 +1,5 @@
 /// The positions and documentation of what a project declares, as its text is now.
-module internal Fslive.Compiler.PerFile.Declarations
+module internal Fslive.Compiler.PerFile.Declared
 
 open System
 open System.Collections.Generic
