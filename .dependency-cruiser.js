@@ -1,4 +1,5 @@
 const adapters = "^src/(cli|client|http|lsp|mcp)/"
+const pluginApi = "^src/plugins/api\\.ts$"
 const atRunTime = { dependencyTypesNot: ["type-only"] }
 
 export default {
@@ -32,7 +33,7 @@ export default {
       name: "clients-call-as-the-command-line-does",
       severity: "error",
       from: { path: "^src/(client|lsp)/" },
-      to: { path: "^src/", pathNot: ["^src/($1|operations|base)/", "^src/cli/(client|print)\\.ts$"] },
+      to: { path: "^src/", pathNot: ["^src/($1|operations|base)/", "^src/cli/(client|print)\\.ts$", pluginApi] },
     },
     {
       name: "only-the-daemon-wires-adapters",
@@ -43,8 +44,14 @@ export default {
     {
       name: "the-core-does-not-know-operations",
       severity: "error",
-      from: { pathNot: [adapters, "^src/(daemon|operations)/"] },
+      from: { pathNot: [adapters, "^src/(daemon|operations)/", pluginApi] },
       to: { path: "^src/operations/" },
+    },
+    {
+      name: "plugins-run-outside-the-daemon",
+      severity: "error",
+      from: { pathNot: "^src/plugins/(host|built-in)/" },
+      to: { path: "^src/plugins/(host|built-in)/" },
     },
     {
       name: "base-stands-alone",
@@ -56,7 +63,7 @@ export default {
       name: "the-command-line-starts-quickly",
       comment: "Each command pays for what it loads. Import operations and schemas as types only.",
       severity: "error",
-      from: { path: "^src/(cli|client)/" },
+      from: { path: ["^src/(cli|client)/", pluginApi] },
       to: {
         path: ["^src/(operations|mcp)/", "^src/base/diagnostic", "node_modules/"],
         pathNot: "/commander/",

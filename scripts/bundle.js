@@ -32,6 +32,8 @@ const esModule = {
 }
 
 const targets = {
+  // esbuild finds its own program by where it is installed.
+  "plugin-host.js": { ...esModule, entryPoints: ["src/plugins/host/main.ts"], external: ["esbuild"] },
   "daemon.js": { ...esModule, entryPoints: ["src/daemon/main.ts"] },
   "mcp.js": { ...esModule, entryPoints: ["src/mcp/stdio.ts"] },
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
@@ -40,7 +42,7 @@ const targets = {
   "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
 }
 
-/** Writes the daemon, the MCP server, the client and the command line to dist/, unless they are up to date. */
+/** Writes each program, and the client, to dist/, unless they are up to date. */
 export async function bundle() {
   const build = fingerprint()
   const isComplete = [...Object.keys(targets), "build.txt"].every((name) => existsSync(join(dist, name)))

@@ -9,6 +9,7 @@ import { addDaemonCommands } from "./daemon.ts"
 import { addDaemonFlags } from "./daemon-flags.ts"
 import { addMcpCommand } from "./mcp.ts"
 import { addLspCommand } from "./lsp.ts"
+import { addPluginCommands } from "./plugins.ts"
 import { addPolicyCommands } from "./policies.ts"
 import { printedJson, printJson, printProgress } from "./print.ts"
 import { addQuestionCommands } from "./questions.ts"
@@ -34,6 +35,7 @@ function createProgram(): Command {
   addTestCommands(program)
   addCoverageCommand(program)
   addPolicyCommands(program)
+  addPluginCommands(program)
   addRunCommand(program)
   addSessionCommands(program)
   addScriptCommands(program)

@@ -3,6 +3,7 @@ import { defaultHost, exposureWarnings } from "../base/settings.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { connectToDaemon, send } from "./connection.ts"
 import type { JsonOptions } from "./options.ts"
+import { describePlugin } from "./plugins.ts"
 import { printJson, printLine } from "./print.ts"
 import { describeReload } from "./run.ts"
 import { describeSession } from "./session-management.ts"
@@ -33,12 +34,14 @@ function describeStatus(status: Status): string[] {
     ...(status.watchdogPid ? [`Watchdog   pid ${status.watchdogPid}`] : []),
     `Token      ${status.tokenFile}`,
     `Log        ${status.logFile}`,
-    ...status.workspaces.flatMap(({ path, generation, ok, projects }) => [
+    ...status.workspaces.flatMap(({ path, generation, ok, projects, configuration, plugins }) => [
       `Workspace  ${path}: ${generation === null ? "loading" : `generation ${generation}, ${ok ? "compiles" : "has errors"}`}`,
       ...projects.map(
         ({ name, framework, state, route, reason }) =>
           `  ${name} (${framework}): ${state}, ${route} route${reason ? `: ${reason}` : ""}`,
       ),
+      ...(configuration?.mistake ? [`  ${configuration.mistake}`] : []),
+      ...(plugins ?? []).map((plugin) => `  Plugin ${describePlugin(plugin)}`),
     ]),
     ...status.apps.flatMap(({ project, pid, generation, lastReload }) => [
       `App        ${project}: pid ${pid}, generation ${generation}`,

@@ -1,6 +1,7 @@
 import { basename } from "node:path"
+import type { Diagnostic } from "../base/diagnostic.ts"
 import type { DaemonEvent, GenerationEvent } from "../operations/events.ts"
-import { paint, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
+import { formatDiagnostic, paint, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
 import { type Failure, printFailure, printVerdict, runnerNotes, type Verdict } from "./print-tests.ts"
 
 const mostFailuresInTerminal = 5
@@ -12,12 +13,15 @@ export class WatchView {
   readonly #notes = new Set<string>()
   /** The failures that are printed under the newest save. */
   readonly #printed = new Set<string>()
+  /** By file, the plugins' problems that stand, as they were printed. */
+  readonly #problems = new Map<string, string[]>()
   #generation = -1
   #hasStatus = false
   #hasStarted = false
 
   show(event: DaemonEvent): void {
     if (event.type === "generation") this.#showGeneration(event)
+    if (event.type === "problems") this.#showProblems(event.file, event.diagnostics)
     if (event.type !== "tests" && event.type !== "testResults") return
     if (event.unsaved || event.generation !== this.#generation) return
     if (event.type === "testResults") this.#showFailures(event.tests.filter(({ outcome }) => outcome === "failed"))
@@ -45,6 +49,13 @@ export class WatchView {
     printLine(`\n[${time}] #${generation} ${changes}`.trimEnd(), "dim")
     printDiagnostics(diagnostics)
     printLine(summarizeDiagnostics(diagnostics), ok ? "green" : "red")
+  }
+
+  #showProblems(file: string, diagnostics: readonly Diagnostic[]): void {
+    const printed = this.#problems.get(file) ?? []
+    this.#problems.set(file, diagnostics.map(formatDiagnostic))
+    this.clearStatus()
+    printDiagnostics(diagnostics.filter((diagnostic) => !printed.includes(formatDiagnostic(diagnostic))))
   }
 
   #showVerdict(verdict: Verdict): void {

@@ -3,7 +3,7 @@ import { parse, type ParseError, printParseErrorCode } from "jsonc-parser"
 import type { z } from "zod"
 import { decodeText } from "../base/encoding.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
-import { describeIssue } from "../base/issues.ts"
+import { describeMistakes } from "./mistakes.ts"
 
 const sizeLimitBytes = 1024 * 1024
 const reportedIssues = 10
@@ -56,24 +56,11 @@ export class SettingsFile<T> {
   #check(value: unknown): T {
     const checked = this.#schema.safeParse(value, { reportInput: true })
     if (checked.success) return checked.data
-    const lines = checked.error.issues.slice(0, reportedIssues).map((issue) => {
-      const { path, expected, actual } = describeIssue(issue)
-      if (issue.code !== "unrecognized_keys") return `${path || "the file"}: expected ${expected}, got ${actual}`
-      const known = keysAt(this.#schema, issue.path).join(", ")
-      return `${[...issue.path, issue.keys[0]].join(".")}: expected one of the keys ${known}`
-    })
+    const lines = describeMistakes(this.#schema, checked.error.issues.slice(0, reportedIssues))
     throw this.#mistake(lines.join("; "))
   }
 
   #mistake(cause: string): FsliveError {
     return new FsliveError("usage", `Cannot use ${this.path}: ${cause}. Repair the file, or remove it.`)
   }
-}
-
-type JsonSchema = z.core.JSONSchema.JSONSchema
-
-function keysAt(schema: z.ZodType, path: readonly PropertyKey[]): string[] {
-  let at: JsonSchema = schema.toJSONSchema({ io: "input" })
-  for (const key of path) at = (at.properties?.[String(key)] ?? at.additionalProperties ?? at.items ?? {}) as JsonSchema
-  return (at.propertyNames as JsonSchema | undefined)?.enum?.map(String) ?? Object.keys(at.properties ?? {})
 }

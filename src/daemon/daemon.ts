@@ -71,10 +71,13 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
   }
   const workspaces = new Workspaces()
   const apps = new Apps()
+  const testing = new Testing()
   const services: Services = {
     workspaces,
-    testing: new Testing(),
-    plugins: new Plugins(),
+    testing,
+    plugins: new Plugins(testing, (name, input, signal) =>
+      caller(name as never, input as never, { signal, onUpdate: () => {} }),
+    ),
     apps,
     hostedApps: new HostedApps(apps, workspaces),
     builds: new Builds(),
@@ -84,7 +87,9 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
     looseCompiler: new LooseCompiler(),
   }
   workspaces.opened.on((workspace) => services.testing.attend(workspace))
-  const mcp = mcpOnFirstUse(localCaller(services, stopping.signal))
+  workspaces.opened.on((workspace) => services.plugins.of(workspace))
+  const caller: Caller = localCaller(services, stopping.signal)
+  const mcp = mcpOnFirstUse(caller)
   const listener = getRequestListener(createApp({ operations, services, mcp, token, stopping: stopping.signal }).fetch)
   open((request, response) => void listener(request, response))
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop(`received ${signal}`))

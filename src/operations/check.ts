@@ -12,7 +12,7 @@ import { askerOf, chosenConfiguration, configurationFor, type Configured, config
 export const check = defineOperation({
   name: "check",
   summary:
-    "The diagnostics that a clean dotnet build would give, for the workspace or some of its files. Also checks scripts and .fs.ini configurations.",
+    "The diagnostics that a clean dotnet build would give, for some files, or for the workspace with its plugins' problems. Also checks scripts and .fs.ini configurations.",
   input: place.extend({ ...configured, files: z.array(z.string()).default([]) }),
   output: z.object({
     ok: z.boolean(),
@@ -26,7 +26,10 @@ export const check = defineOperation({
     const hasConfiguration = (file: string): boolean => configurationFor(input, file) !== undefined
     const isSettled = input.with !== undefined || (files.length > 0 && files.every(hasConfiguration))
     const workspace = isSettled ? undefined : await call.workspaces.find(input)
-    const generation = workspace && (await withProgress(workspace, call, () => workspace.current()))
+    const plugins = workspace && files.length === 0 ? call.plugins.of(workspace) : undefined
+    const generation =
+      workspace &&
+      (await withProgress(workspace, call, async () => (await plugins?.settle(call.signal)) ?? workspace.current()))
     const isCompiled = (file: string): boolean =>
       generation?.projects.some(({ project }) => project.sourceFiles.includes(file)) ?? false
     const isLoose = (file: string): boolean =>
@@ -34,6 +37,7 @@ export const check = defineOperation({
     const [loose, owned] = [files.filter(isLoose), files.filter((file) => !isLoose(file))]
     const diagnostics = [
       ...(generation && files.length === 0 ? generation.diagnostics : []),
+      ...(plugins?.ledger.all() ?? []),
       ...(generation && owned.length > 0 ? diagnosticsOf(generation, owned) : []),
       ...(!generation || loose.length > 0 ? await checkLoose(loose, input, call) : []),
     ]

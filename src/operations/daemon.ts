@@ -4,6 +4,7 @@ import { messageOf } from "../base/errors.ts"
 import { logFile, tokenFile, watchdogPid } from "../base/home.ts"
 import { cacheDirectory } from "../base/paths.ts"
 import { urlHostOf } from "../base/settings.ts"
+import { pluginsStatus } from "../plugins/status.ts"
 import { findSdk } from "../processes/sdk.ts"
 import { appStatus } from "../reload/events.ts"
 import { sessionStatus } from "../sessions/session.ts"
@@ -42,11 +43,11 @@ const status = defineOperation({
     version: z.string(),
     uptimeSeconds: z.int(),
     residentBytes: z.int(),
-    workspaces: z.array(workspaceStatus),
+    workspaces: z.array(workspaceStatus.extend(pluginsStatus.shape)),
     apps: z.array(appStatus),
     sessions: z.array(sessionStatus),
   }),
-  run: (_input, { daemon: { port, host }, workspaces, apps, sessions }) => ({
+  run: (_input, { daemon: { port, host }, workspaces, apps, sessions, plugins }) => ({
     pid: process.pid,
     url: `http://${urlHostOf(host)}:${port}`,
     port,
@@ -57,7 +58,7 @@ const status = defineOperation({
     version: thisBuild.version,
     uptimeSeconds: Math.floor(process.uptime()),
     residentBytes: process.memoryUsage.rss(),
-    workspaces: workspaces.all().map(describeWorkspace),
+    workspaces: workspaces.all().map((one) => ({ ...describeWorkspace(one), ...plugins.of(one).status })),
     apps: apps.statuses(),
     sessions: sessions.statuses(),
   }),

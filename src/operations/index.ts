@@ -8,6 +8,7 @@ import { discover } from "./discovery.ts"
 import { editingOperations } from "./editing.ts"
 import { languageOperations } from "./language.ts"
 import { format } from "./format.ts"
+import { init } from "./init.ts"
 import { pluginOperations } from "./plugins.ts"
 import { hostedAppOperations } from "./hosted-apps.ts"
 import { overviewOperations } from "./overview.ts"
@@ -30,6 +31,7 @@ export const operations = [
   ...policyOperations,
   discover,
   format,
+  init,
   ...pluginOperations,
   ...appOperations,
   ...hostedAppOperations,

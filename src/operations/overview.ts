@@ -40,7 +40,7 @@ const overview = defineOperation({
     return {
       workspace: workspace?.target.path ?? null,
       generation: generation?.number ?? null,
-      diagnostics: generation ? [...generation.diagnostics, ...plugins.problemsOf(workspace)] : [],
+      diagnostics: generation ? [...generation.diagnostics, ...plugins.of(workspace).ledger.all()] : [],
       tests: last
         ? {
             ok: last.ok,

@@ -106,6 +106,7 @@ const watch = defineOperation({
     }
 
     const unsubscribe = workspace.generations.on((generation) => void show(generation))
+    call.plugins.follow(workspace, (event) => call.send({ type: "event", event }), ended)
     try {
       await withProgress(workspace, call, async () => {
         await show(await workspace.current())

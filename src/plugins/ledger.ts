@@ -24,7 +24,7 @@ export class Ledger {
   all(): Diagnostic[] {
     return this.files()
       .toSorted()
-      .flatMap((file) => this.#of(file))
+      .flatMap((file) => this.of(file))
   }
 
   countOf(owner: object): number {
@@ -38,7 +38,7 @@ export class Ledger {
     else owners.delete(owner)
     if (owners.size > 0) this.#files.set(file, owners)
     else this.#files.delete(file)
-    this.#onChange(file, this.#of(file))
+    this.#onChange(file, this.of(file))
   }
 
   clear(owner: object): void {
@@ -51,8 +51,13 @@ export class Ledger {
       this.set(owner, file, isDeleted ? [] : diagnostics.filter(({ line }) => line === 0))
   }
 
-  #of(file: string): Diagnostic[] {
+  of(file: string): Diagnostic[] {
     const diagnostics = [...(this.#files.get(file)?.values() ?? [])].flat()
     return diagnostics.toSorted((a, b) => a.line - b.line || a.column - b.column || a.source.localeCompare(b.source))
   }
+}
+
+/** An error that concerns a whole file. */
+export function errorOn(file: string, source: string, code: string, message: string): Diagnostic {
+  return { file, line: 0, column: 0, endLine: 0, endColumn: 0, severity: "error", code, message, source }
 }

@@ -60,7 +60,7 @@ export class Follower {
 
   #isOn(): boolean {
     try {
-      return this.#tests.policies.current().live === "on"
+      return this.#tests.policies.inForce().live === "on"
     } catch {
       // The next command reports the mistake in the configuration.
       return false

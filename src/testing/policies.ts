@@ -4,7 +4,8 @@ import { z } from "zod"
 import { Emitter } from "../base/emitter.ts"
 import { hashOf } from "../base/hash.ts"
 import { homeDirectory } from "../base/paths.ts"
-import { type Config, configOf } from "../config/config.ts"
+import type { Config } from "../config/config.ts"
+import { Configuration } from "../config/configuration.ts"
 import { type Category, liveTesting, type Policy } from "../config/live-testing.ts"
 import { SettingsFile } from "../config/settings-file.ts"
 import { categoriser, type Labelled } from "./categories.ts"
@@ -42,22 +43,32 @@ type Overrides = z.infer<typeof overrides>
 export class Policies {
   /** A command changed the rules. An edit of fslive.json is seen by the next `current()`. */
   readonly changed = new Emitter<Rules>()
-  readonly #config: SettingsFile<Config>
+  readonly #config: Configuration
   readonly #overrides: SettingsFile<Overrides>
   #last: { readonly config: Config; readonly set: Overrides; readonly rules: Rules } | undefined
 
   constructor(directory: string) {
-    this.#config = configOf(directory)
+    this.#config = new Configuration(directory)
     this.#overrides = new SettingsFile(join(homeDirectory(), "policies", `${hashOf(directory)}.json`), overrides)
   }
 
   /** The same object until something changes. Throws a usage error while fslive.json has a mistake. */
   current(): Rules {
-    const config = this.#config.current()
+    const config = this.#config.current().settings
     const set = this.#overrides.current()
     if (this.#last?.config !== config || this.#last.set !== set)
       this.#last = { config, set, rules: rulesOf(config, set) }
     return this.#last.rules
+  }
+
+  /** For what runs unasked: while fslive.json has a mistake, the last rules without one. */
+  inForce(): Rules {
+    try {
+      return this.current()
+    } catch (error) {
+      if (this.#last) return this.#last.rules
+      throw error
+    }
   }
 
   /** With no policy, the file decides again. */

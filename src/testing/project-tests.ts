@@ -30,6 +30,8 @@ export type ProjectRequest = TestRequest & {
 export type ProjectAnswer = Omit<Trace, "generation"> & {
   readonly project: string
   readonly standings: readonly Standing[]
+  /** No test is missing from `standings`. */
+  readonly isListed: boolean
   readonly problems: readonly string[]
   readonly runner: Ledger["runner"]
   readonly findSource: SourceFinder
@@ -94,7 +96,16 @@ export class ProjectTests {
         const problems = problemsOf(ledger, standings, inputs)
         const unread = !map && !independent ? "its code could not be read for selection (see fslive logs)" : undefined
         const runner = { ...ledger.runner, reason: ledger.runner.reason ?? unread }
-        return { ...describing, standings, problems, runner, subject, phases, tests: turn.traced }
+        return {
+          ...describing,
+          standings,
+          isListed: turn.isListed(),
+          problems,
+          runner,
+          subject,
+          phases,
+          tests: turn.traced,
+        }
       })
     } finally {
       clearTimeout(slow)
@@ -105,7 +116,7 @@ export class ProjectTests {
   async withErrors(generation: Generation, outcome: ProjectOutcome, request: ProjectRequest): Promise<ProjectAnswer> {
     const describing = await this.#describing(generation, outcome, request.rules)
     const standings = this.#unknown(describing, request)
-    const nothing = { problems: [], phases: [], tests: [], subject: undefined }
+    const nothing = { isListed: false, problems: [], phases: [], tests: [], subject: undefined }
     return { ...describing, ...nothing, standings, runner: this.#ledger.runner }
   }
 

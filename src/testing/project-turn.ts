@@ -42,12 +42,12 @@ export class ProjectTurn {
 
   async run(): Promise<void> {
     const { subject, ledger, hosts, request, rules, signal, timed } = this.#setting
-    if (request.confirmed || (request.trigger !== "demand" && rules.live === "off")) return
+    if (request.confirmed || request.looksOnly || (request.trigger !== "demand" && rules.live === "off")) return
     if (subject.judge.changedAmong(ledger.repeats.once)) ledger.repeats = { passed: new Map(), once: noProbes }
     for (let count = 0; count < mostRuns; count++) {
       signal.throwIfAborted()
       const planning = this.#planning()
-      const isListed = this.#isListed()
+      const isListed = this.isListed()
       const plan = planFor(this.#wanted(ledger.cases), planning)
       if (isListed && plan.size === 0) return
       const mayPatch = count === 0 && isListed && !request.all && hosts.canPatch(subject)
@@ -88,7 +88,8 @@ export class ProjectTurn {
     })
   }
 
-  #isListed(): boolean {
+  /** Whether the list of tests is that of the present code. */
+  isListed(): boolean {
     const { ledger, subject } = this.#setting
     const { listing } = ledger
     if (!listing || this.#own.has(listing)) return listing !== undefined

@@ -16,6 +16,8 @@ export type TestRequest = {
   readonly alone?: boolean
   /** Run nothing, and report what the confirmation has just left. */
   readonly confirmed?: boolean
+  /** Run nothing, and report how the results stand. */
+  readonly looksOnly?: boolean
   readonly timeoutSeconds?: number | undefined
   /** Results as they come, ahead of the report. */
   readonly onResults?: (tests: readonly TestResult[]) => void

@@ -3,6 +3,7 @@ import { FsliveError } from "../base/errors.ts"
 import type { RecordedCoverage } from "../coverage/recorded.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
+import { classesOf, type TestClass } from "./classes.ts"
 import { type ResultsEvent, ResultStream, type TestEvent, testEvent } from "./events.ts"
 import { Follower, type Following } from "./following.ts"
 import type { Policies } from "./policies.ts"
@@ -65,6 +66,17 @@ export class Testing {
   async explain(workspace: Workspace, name: string, signal: AbortSignal): Promise<Explanation[]> {
     const { answers } = await this.#demand(workspace, { scope: testScope.parse({ filter: name }) }, signal)
     return explanationsOf(answers, this.policiesOf(workspace).current())
+  }
+
+  /** The selection, for a runner that is not ours. With `mayRun`, the tests that a save would run do so first. */
+  async classes(workspace: Workspace, project: string, mayRun: boolean, signal: AbortSignal): Promise<TestClass[]> {
+    const request = { scope: testScope.parse({ projects: [project] }), trigger: "save", looksOnly: !mayRun } as const
+    return classesOf((await this.#answer(workspace, await workspace.current(), request, signal)).answers)
+  }
+
+  /** Settles when the tests that have been asked for have their verdict. */
+  answered(workspace: Workspace): Promise<void> {
+    return this.#partsOf(workspace).tests.answered()
   }
 
   /** The verdicts of the tests that may run unasked. Newer text, or a save, cancels it. */

@@ -82,13 +82,18 @@ export class WorkspaceTests {
       .finally(() => --this.#waiting === 0 && this.#beIdle(generation))
   }
 
+  /** Settles when the requests made so far have their answers. */
+  answered(): Promise<void> {
+    return this.#turns.run(async () => {})
+  }
+
   get #booksFile(): string {
     return join(this.#workspace.directory, "test-results.bin")
   }
 
   async #answers(generation: Generation, request: TestRequest, signal: AbortSignal): Promise<Answers> {
     signal.throwIfAborted()
-    const rules = this.policies.current()
+    const rules = request.trigger === "demand" ? this.policies.current() : this.policies.inForce()
     const all = testProjectsOf(generation)
     const compiles = generation.projects.every(({ state }) => state === "compiled")
     if (compiles) this.#keepOnly(all.map(({ project }) => project.id))
@@ -136,7 +141,7 @@ export class WorkspaceTests {
   }
 
   async #confirm(generation: Generation, signal: AbortSignal): Promise<void> {
-    const { confirm, live } = this.policies.current()
+    const { confirm, live } = this.policies.inForce()
     const found = this.#foundFor(generation)
     if (!confirm || live === "off" || found.isConfirmed) return
     const isWatched = this.watchers > 0 || live === "on"

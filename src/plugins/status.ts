@@ -1,0 +1,19 @@
+import { z } from "zod"
+
+export const pluginStatus = z.object({
+  name: z.string(),
+  state: z.enum(["starting", "running", "idle", "failed"]),
+  /** Why it failed, or else its own last words. */
+  message: z.string(),
+  problems: z.int(),
+  commands: z.array(z.string()),
+})
+
+export const pluginsStatus = z.object({
+  /** The files in force, and what keeps their newest text from taking over. */
+  configuration: z.object({ files: z.array(z.string()), mistake: z.string().nullable() }),
+  plugins: z.array(pluginStatus),
+})
+
+export type PluginStatus = z.infer<typeof pluginStatus>
+export type PluginsStatus = z.infer<typeof pluginsStatus>
