@@ -15,6 +15,7 @@ import { checkMutants } from "./mutation/check.ts"
 import { formatCheck, hasPassed } from "./mutation/report.ts"
 import { measureOurs } from "./ours.ts"
 import { parts, type Plan, type Setting } from "./plan.ts"
+import { measurePlugins } from "./plugins/measure.ts"
 import { measureReload, parts as reloadParts, type ReloadPlan } from "./reload/measure.ts"
 import { formatReloadReport } from "./reload/report.ts"
 import { formatReport } from "./report.ts"
@@ -36,6 +37,7 @@ type Options = {
   readonly json?: boolean
   readonly reload?: boolean
   readonly part?: string[]
+  readonly plugins?: boolean
   readonly scripts?: boolean
   readonly saves?: number
   readonly stockEdits?: number
@@ -76,6 +78,7 @@ const command = new Command("npm run bench --")
     `timed edits for the stock tools (default: all, or ${defaultWatchEdits} with --reload)`,
     between(1, 1000),
   )
+  .option("--plugins", "time format on save, and the verdict with every plugin and with none")
   .option("--scripts", "time exec of a one-line script, beside dotnet fsi")
   .option("--sessions", "time resets and evaluations, and weigh a long session")
   .option("--evaluations <count>", "with --sessions, the long session's length", between(10, 1e6), 10_000)
@@ -96,6 +99,8 @@ if (options.scripts && (given ?? options.reload ?? options.mutants))
   command.error("--scripts runs by itself. Leave out the rest.")
 if (options.sessions && (given ?? options.reload ?? options.mutants ?? options.scripts))
   command.error("--sessions runs by itself. Leave out the rest.")
+if (options.plugins && (options.reload ?? options.mutants ?? options.part ?? options.scripts ?? options.sessions))
+  command.error("--plugins goes with no other kind of run.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
@@ -122,6 +127,7 @@ function run(): Promise<Outcome> {
   if (options.scripts) return measureExec()
   if (options.sessions) return measureRepl()
   if (options.reload) return measureApps()
+  if (options.plugins) return measureWithPlugins()
   return options.mutants ? check(options.mutants) : measure()
 }
 
@@ -190,6 +196,11 @@ async function measureApps(): Promise<Outcome> {
   }
   const results = await measureReload(plan)
   return { results, report: formatReloadReport(plan, results) }
+}
+
+async function measureWithPlugins(): Promise<Outcome> {
+  const { edits, pause: pauseMs, stock, stockEdits = edits } = options
+  return measurePlugins({ ...(await prepare()), edits, pauseMs, stockEdits: stock ? stockEdits : 0 })
 }
 
 async function measureExec(): Promise<Outcome> {
