@@ -11,9 +11,13 @@ export type Daemon = { readonly pid: number; readonly client: Client; readonly p
 
 /** Runs a command on the subject. */
 export function fslive(setting: Setting, args: readonly string[]): Promise<string> {
-  const { directory, ...named } = placeOf(setting)
-  const flags = Object.entries(named).flatMap(([name, value]) => (value ? [`--${name}`, String(value)] : []))
-  return setting.commands.run(fsliveCommand(setting.home, directory, [...args, ...flags]))
+  return setting.commands.run(fsliveCommand(setting.home, placeOf(setting).directory, [...args, ...flagsOf(setting)]))
+}
+
+/** The options that name the subject. */
+export function flagsOf(setting: Setting): string[] {
+  const { directory: _, ...named } = placeOf(setting)
+  return Object.entries(named).flatMap(([name, value]) => (value ? [`--${name}`, String(value)] : []))
 }
 
 /** Starts the daemon, and has it compile the subject. Without the watcher, it compiles only when it is asked. */

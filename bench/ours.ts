@@ -6,6 +6,7 @@ import { timed } from "./commands.ts"
 import { fslive, startDaemon } from "./daemon.ts"
 import { bodyStarts, type Site, spreadSites } from "./edits.ts"
 import { type Part, type Plan, warmUps } from "./plan.ts"
+import { measureQuestions, type Questions } from "./questions.ts"
 import { type Usage, usageOf } from "./resources.ts"
 import { measureVerdicts, type Verdicts } from "./verdicts.ts"
 
@@ -25,6 +26,7 @@ type Diagnostics = {
 export type Ours = {
   readonly routes: readonly string[]
   readonly diagnostics: Diagnostics | undefined
+  readonly questions: Questions | undefined
   readonly verdicts: Verdicts | undefined
   readonly evaluations: readonly number[]
   readonly usages: readonly Usage[]
@@ -43,7 +45,10 @@ export async function measureOurs(plan: Plan): Promise<Ours> {
   }
   try {
     await client.follow()
-    const diagnostics = wants("diagnostics") ? await measureDiagnostics(plan, client, rest) : undefined
+    const diagnostics = wants("diagnostics", "questions") ? await measureDiagnostics(plan, client, rest) : undefined
+    const questions = wants("questions")
+      ? await measureQuestions({ plan, sites: diagnostics?.sites ?? [], rest }, daemon)
+      : undefined
     const runsTests = plan.subject.stockTests.length > 0 && wants("verdicts", "tests", "recording")
     const verdicts = runsTests ? await measureVerdicts(plan, daemon, rest) : undefined
     const evaluations = wants("eval") ? await measureEvaluations(plan, rest) : []
@@ -51,7 +56,7 @@ export async function measureOurs(plan: Plan): Promise<Ours> {
     await rest()
     const projects = (await client.call("status", {})).workspaces.flatMap((workspace) => workspace.projects)
     const routes = [...new Set(projects.map(({ route }) => route))]
-    return { routes, diagnostics, verdicts, evaluations, usages, idleCpuPercent }
+    return { routes, diagnostics, questions, verdicts, evaluations, usages, idleCpuPercent }
   } finally {
     client.close()
   }

@@ -6,7 +6,7 @@ import type { Subject } from "./subject.ts"
 /** The runs at the start of each series that are not counted, on both sides. */
 export const warmUps = 2
 
-export const parts = ["diagnostics", "verdicts", "tests", "recording", "eval", "idle", "builds"] as const
+export const parts = ["diagnostics", "questions", "verdicts", "tests", "recording", "eval", "idle", "builds"] as const
 export type Part = (typeof parts)[number]
 
 /** What any work on a solution needs. */

@@ -22,9 +22,15 @@ export function p95(values: readonly number[]): number {
 export function formatReport({ subject, ours, stock }: Results): string {
   const totals = (samples: readonly Sample[] = []): number[] => samples.map(({ milliseconds }) => milliseconds)
   const { failing, smallTests, largeTests, recording } = ours.verdicts ?? {}
+  const { checks = [], idle, busy } = ours.questions ?? {}
   const stockTest = `dotnet ${subject.stockTests[0]?.[0]}`
   const comparisons = [
     compare("Diagnostics", totals(ours.diagnostics?.samples), "dotnet build", stock?.builds),
+    compare("fslive check FILE", checks, "dotnet build", stock?.builds),
+    compare("Completion", idle?.completions ?? [], "dotnet build", stock?.builds),
+    compare("Hover", idle?.hovers ?? [], "dotnet build", stock?.builds),
+    compare("Completion, while tests run", busy?.completions ?? [], "dotnet build", stock?.builds),
+    compare("Hover, while tests run", busy?.hovers ?? [], "dotnet build", stock?.builds),
     compare("First failure", failing?.firstFailures ?? [], stockTest, stock?.failing),
     compare("Complete verdict", totals(failing?.verdicts), stockTest, stock?.failing),
     compare("Green again", totals(failing?.undos), stockTest, undefined),

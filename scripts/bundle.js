@@ -37,8 +37,8 @@ const targets = {
   "daemon.js": { ...esModule, entryPoints: ["src/daemon/main.ts"] },
   "mcp.js": { ...esModule, entryPoints: ["src/mcp/stdio.ts"] },
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
-  "lsp.cjs": { ...commonJs, entryPoints: ["src/lsp/main.ts"] },
   "fsc.cjs": { ...commonJs, entryPoints: ["src/cli/fsc.ts"] },
+  "lsp.js": { ...esModule, entryPoints: ["src/lsp/main.ts"] },
   "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
 }
 

@@ -1,5 +1,7 @@
-import { createRequire } from "node:module"
+import { join } from "node:path"
+import { pathToFileURL } from "node:url"
 import { type Command, Option } from "commander"
+import { packageDirectory } from "../base/paths.ts"
 import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
 
 export function addLspCommand(program: Command): void {
@@ -9,9 +11,10 @@ export function addLspCommand(program: Command): void {
     // Editors pass these to every server.
     .addOption(new Option("--stdio").hideHelp())
     .addOption(new Option("--clientProcessId <id>").hideHelp())
-    .action((options: PlaceOptions & { testsOnly?: boolean }) => {
+    .action(async (options: PlaceOptions & { testsOnly?: boolean }) => {
       // A bundle of its own, which no other command has to load.
-      const { serve } = createRequire(import.meta.url)("./lsp.cjs") as { serve: (options: object) => void }
+      const bundle = pathToFileURL(join(packageDirectory(), "dist", "lsp.js")).href
+      const { serve } = (await import(bundle)) as { serve: (options: object) => void }
       serve({ ...placeOf(options), testsOnly: options.testsOnly })
     })
 }

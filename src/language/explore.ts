@@ -12,10 +12,11 @@ export type Explored = {
   others: string[]
 }
 
+type Found = Answer<"explore"> & { readonly document: Document }
+
 /** `name` may leave out the start of a full name. The user's own then comes first, and F#'s library next. */
 export async function explore(asked: string, documents: readonly Document[]): Promise<Explored> {
   const name = asked.trim().replace(/(`\d+|<.*>)$/, "")
-  let answers = await askAll(name, documents)
   const rank = ({ fullName, assembly }: SymbolInfo): number => {
     const isOwn = documents.some(({ project }) => project?.assemblyName === assembly)
     return [
@@ -26,16 +27,26 @@ export async function explore(asked: string, documents: readonly Document[]): Pr
       true,
     ].indexOf(true)
   }
+  const answers: Found[] = []
+  for (const document of await viewpointsAmong(documents)) {
+    const answer = { document, ...(await document.ask("explore", { name })) }
+    answers.push(answer)
+    // Only a namespace can have more members elsewhere.
+    if (answer.matches.some((match) => rank(match) <= 1 && match.kind !== "namespace")) break
+  }
   const matches = answers.flatMap((answer) => answer.matches).toSorted((a, b) => rank(a) - rank(b))
   const [best] = matches
   if (!best)
     throw new FsliveError("usage", `There is no namespace, module or type ${name}. Check its spelling and capitals.`)
-  if (best.fullName !== name) answers = await askAll(best.fullName, documents)
+  const holders = answers.filter((answer) => answer.matches.some(({ fullName }) => fullName === best.fullName))
 
   const members = new Map<string, Explored["members"][number]>()
-  for (const { document, members: found } of answers)
-    for (const { symbol, description } of found) {
-      const key = symbol.key + description.signature
+  for (const { document, ...answer } of best.kind === "namespace" ? holders : holders.slice(0, 1))
+    for (const { symbol, description } of (best.fullName === name
+      ? answer
+      : await document.ask("explore", { name: best.fullName })
+    ).members) {
+      const key = symbol.kind === "property" ? symbol.key : symbol.key + description.signature
       if (members.has(key)) continue
       const member = { name: symbol.name, kind: symbol.kind, ...description }
       members.set(key, await withCurrentSummary(member, symbol, { document, documents }))
@@ -48,21 +59,16 @@ export async function explore(asked: string, documents: readonly Document[]): Pr
   }
 }
 
-/** The last file of a project that no other F# project references sees all that the ones below it offer. */
-async function askAll(
-  name: string,
-  documents: readonly Document[],
-): Promise<(Answer<"explore"> & { document: Document })[]> {
-  const referenced = new Set(documents.flatMap(({ project }) => project?.references.map((one) => one.project) ?? []))
-  const lasts = new Map(documents.map((document) => [document.project?.id ?? "", document]))
-  const answers = []
-  for (const [id, document] of lasts)
-    if (!referenced.has(id) || !(await isSeenFromAbove(id, [...lasts.values()])))
-      answers.push({ document, ...(await document.ask("explore", { name })) })
-  return answers
+/** A project's last file sees all that its references offer, so those need not be asked. The widest view comes first. */
+async function viewpointsAmong(documents: readonly Document[]): Promise<Document[]> {
+  const lasts = [...new Map(documents.map((document) => [document.project?.id, document])).values()]
+  const viewpoints: Document[] = []
+  for (const last of lasts) if (!(await isSeenFromAbove(last.project?.id, lasts))) viewpoints.push(last)
+  const widthOf = ({ project }: Document): number => project?.referencedAssemblies.length ?? 0
+  return viewpoints.toSorted((a, b) => widthOf(b) - widthOf(a))
 }
 
-async function isSeenFromAbove(id: string, lasts: readonly Document[]): Promise<boolean> {
+async function isSeenFromAbove(id: string | undefined, lasts: readonly Document[]): Promise<boolean> {
   for (const last of lasts)
     if (last.project?.references.some(({ project }) => project === id) && (await last.isSure())) return true
   return false

@@ -26,6 +26,11 @@ let (+++) a b = a + b + 1
 let grow by plant =
     let height = plant.Height + by
     { plant with Height = height }
+
+let (>->) = (+++)
+
+type System.String with
+    member text.Twice = text + text
 `
 
 const beds = `module Garden.Beds

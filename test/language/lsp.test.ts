@@ -134,8 +134,7 @@ test.each([
 
 test("symbols, tokens, hints and folds describe the file", async () => {
   const [{ children }] = await editor.request("documentSymbol", lib)
-  expect(children.at(-1)).toMatchObject({
-    name: "grow",
+  expect(children.find(({ name }: any) => name === "grow")).toMatchObject({
     selectionRange: { start: editor.positionOf(lib, "let ‸grow") },
   })
   const found = await editor.connection.sendRequest<any>("workspace/symbol", { query: "grw" })

@@ -37,7 +37,7 @@ describe("refs", () => {
     ["a named argument", inPlants("Fill(‸litres"), "Checks:7 Plants:15 Plants:15"],
     ["an interface's member", inPlants("_.‸Water"), "Checks:7 Plants:11 Plants:18"],
     ["an active pattern's case", inChecks("‸Tall"), "Checks:8 Plants:20 Plants:20"],
-    ["an operator", inChecks("‸+++"), "Checks:8 Plants:21"],
+    ["an operator", inChecks("‸+++"), "Checks:8 Plants:21 Plants:28"],
     ["a value with a signature", inChecks("‸hidden"), "Beds.fsi:5 Beds:6 Checks:9"],
     ["a package's method", inChecks("‸Equal(5"), "Checks:12 Checks:15"],
   ])("finds %s", async (_, position, expected) => {
@@ -65,6 +65,7 @@ test("types writes out what was inferred, and nothing that is written already", 
   expect(stdout).toContain(
     "24  let grow (by: int) (plant: Plant) : Plant =\n25      let height: int = plant.Height + by",
   )
+  expect(stdout).toContain("let (>->): int -> int -> int = (+++)")
   expect((await call("types", { file: "Lib é/Plants.fs", from: 16, to: 16 })).lines).toEqual([
     { line: 16, text: "    member _.Fill(name: string) : int = name.Length" },
   ])
@@ -78,13 +79,15 @@ test("explore lists a module, a namespace and a type, by a full name or its end"
   })
   expect(await names("Garden")).toEqual(["Beds", "Plants"])
   expect(await names("System.Text")).toEqual(expect.arrayContaining(["Json", "StringBuilder"]))
-  expect(await names("string")).toContain("Substring")
+  expect((await call("explore", { name: "string" })).members).toContainEqual(
+    expect.objectContaining({ name: "Substring", summary: expect.stringContaining("substring") }),
+  )
   await expect(names("Nowhere")).rejects.toThrow("no namespace, module or type Nowhere")
 })
 
 test("outline nests declarations, in a signature file too", async () => {
   expect((await cli.run(["outline", "Lib é/Plants.fs"])).stdout).toMatch(
-    /1 +module Garden.Plants\n +4 +record Plant\n +4 +field Name[^]*8 +case Winter[^]*13 +class Pot\n +14 +property Size\n +15 +method Fill[^]*21 +function \+\+\+\n +24 +function grow\n$/,
+    /1 +module Garden.Plants\n +4 +record Plant\n +4 +field Name[^]*8 +case Winter[^]*13 +class Pot\n +14 +property Size\n +15 +method Fill[^]*21 +function \+\+\+\n +24 +function grow\n/,
   )
   const { declarations } = await call("outline", { file: "Lib é/Beds.fsi" })
   expect(declarations[0].children.map(({ kind, name }: any) => `${kind} ${name}`)).toEqual([
@@ -134,6 +137,7 @@ test.each([
 
 test("rename refuses what it cannot do whole", async () => {
   await expect(call("rename", { ...inChecks("‸Equal"), newName: "x" })).rejects.toThrow("declared elsewhere")
+  await expect(call("rename", { ...inPlants("‸String with"), newName: "x" })).rejects.toThrow("declared elsewhere")
   const buffers = [{ file: "Lib é/Plants.fs", text: `${plants}let broken: int = ""\n` }]
   await expect(call("rename", { ...inPlants("let ‸grow"), newName: "x", buffers })).rejects.toThrow("Errors keep")
 })

@@ -89,7 +89,7 @@ let private memberOf (file: Checked) (symbol: FSharpSymbol) : Member =
         Description =
             {
                 Signature = signature
-                Summary = Describing.summaryOf (Symbols.documentationOf symbol)
+                Summary = Symbols.summaryOf symbol
             }
     }
 
@@ -99,14 +99,16 @@ let explore (request: AboutName) (file: Checked) : ExploreResult =
     let endsSo (path: string) =
         path = name || path.EndsWith("." + name)
 
-    let all =
-        entitiesOf file
-        |> Seq.map (fun entity -> Symbols.pathOf entity, entity)
-        |> Array.ofSeq
+    let all = entitiesOf file |> Array.ofSeq
+    let lastName = Array.last (name.Split '.')
+
+    let named =
+        all
+        |> Array.filter (fun entity -> entity.DisplayName = lastName && endsSo (Symbols.pathOf entity))
 
     let namespaces =
         all
-        |> Seq.choose (fun (_, entity) -> entity.Namespace)
+        |> Seq.choose _.Namespace
         |> Seq.distinct
         |> Seq.collect (fun path ->
             path.Split '.'
@@ -121,19 +123,19 @@ let explore (request: AboutName) (file: Checked) : ExploreResult =
 
     let inside: FSharpSymbol seq =
         seq {
-            for path, entity in all do
-                if path = name then
+            for entity in named do
+                if Symbols.pathOf entity = name then
                     yield! membersOf entity
-                elif isChild path && entity.Namespace = Some name then
+
+            for entity in all do
+                if entity.Namespace = Some name && isChild (Symbols.pathOf entity) then
                     entity
         }
 
     {
         Matches =
             [|
-                for path, entity in all do
-                    if endsSo path then
-                        Symbols.describe entity
+                yield! Array.map Symbols.describe named
                 yield! namespaces |> Array.filter endsSo |> Array.map namespaceSymbol
             |]
         Members =

@@ -4,6 +4,7 @@ module Fslive.Compiler.Language.Hints
 open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Symbols
 open FSharp.Compiler.Syntax
+open FSharp.Compiler.SyntaxTrivia
 open FSharp.Compiler.Text
 open Fslive.Compiler.Messages
 
@@ -19,10 +20,13 @@ let private slotFor (tree: ParsedInput) (name: range) : (string * range * int) o
     ParsedInput.tryPickLast
         (fun path node ->
             match node with
-            | SyntaxNode.SynPat(SynPat.Named(ident = SynIdent(ident = found))) when
+            | SyntaxNode.SynPat(SynPat.Named(ident = SynIdent(ident = found; trivia = written))) when
                 found.idRange.End = name.End && not (isAnnotated path)
                 ->
-                Some("name", name, 0)
+                match written with
+                | Some(IdentTrivia.OriginalNotationWithParen(left, _, right) | IdentTrivia.HasParenthesis(left, right)) ->
+                    Some("name", Range.unionRanges left right, 0)
+                | _ -> Some("name", name, 0)
             | SyntaxNode.SynBinding(SynBinding(
                 headPat = SynPat.LongIdent(longDotId = found; argPats = given) as head; returnInfo = None)) when
                 (List.last found.LongIdent).idRange.End = name.End

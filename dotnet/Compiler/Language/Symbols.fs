@@ -7,6 +7,7 @@ open FSharp.Compiler.Symbols
 open FSharp.Compiler.Syntax
 open FSharp.Compiler.Text
 open Fslive.Compiler.Messages
+open Fslive.Editing
 
 /// The compiler throws when it is asked about a symbol that did not resolve.
 let attempt (read: unit -> 'T) : 'T option =
@@ -110,14 +111,24 @@ let rec keyOf (symbol: FSharpSymbol) : string =
         $"""{file}(|{String.concat "|" case.Group.Names}|){case.Name}"""
     | _ -> byPlace ()
 
-let documentationOf (symbol: FSharpSymbol) : FSharpXmlDoc =
-    match symbol with
-    | :? FSharpEntity as entity when not entity.IsNamespace -> entity.XmlDoc
-    | :? FSharpMemberOrFunctionOrValue as value -> value.XmlDoc
-    | :? FSharpUnionCase as case -> case.XmlDoc
-    | :? FSharpField as field -> field.XmlDoc
-    | :? FSharpActivePatternCase as case -> case.XmlDoc
-    | _ -> FSharpXmlDoc.None
+let summaryOf (symbol: FSharpSymbol) : string =
+    let documentation, name =
+        match symbol with
+        | :? FSharpEntity as entity when not entity.IsNamespace -> entity.XmlDoc, lazy entity.XmlDocSig
+        | :? FSharpMemberOrFunctionOrValue as value when isProperty value ->
+            value.XmlDoc, lazy $"P:{value.DeclaringEntity.Value.FullName}.{value.DisplayNameCore}"
+        | :? FSharpMemberOrFunctionOrValue as value -> value.XmlDoc, lazy value.XmlDocSig
+        | :? FSharpUnionCase as case -> case.XmlDoc, lazy case.XmlDocSig
+        | :? FSharpField as field -> field.XmlDoc, lazy field.XmlDocSig
+        | :? FSharpActivePatternCase as case -> case.XmlDoc, lazy case.XmlDocSig
+        | _ -> FSharpXmlDoc.None, lazy ""
+
+    match Describing.summaryOf documentation, attempt (fun () -> symbol.Assembly.FileName) with
+    // The compiler does not name the file for every symbol that comes from one.
+    | "", Some(Some assembly) ->
+        attempt (fun () -> Describing.summaryOf (FSharpXmlDoc.FromXmlFile(assembly, name.Value)))
+        |> Option.defaultValue ""
+    | summary, _ -> summary
 
 /// As it is written in code: without a module's suffix, or a type's number of parameters.
 let rec pathOf (entity: FSharpEntity) : string =

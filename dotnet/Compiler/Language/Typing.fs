@@ -47,6 +47,12 @@ let tip (request: AboutPosition) (file: Checked) : TipResult =
             match byName, lazy (useAt file (Position.mkPos request.Line column)) with
             | [||], Lazy(Some found) ->
                 descriptionsOf (file.Checking.GetDescription(found.Symbol, found.GenericArguments, false, found.Range))
+            | [| only |], Lazy(Some found) when only.Summary = "" ->
+                [|
+                    { only with
+                        Summary = Symbols.summaryOf found.Symbol
+                    }
+                |]
             | _ -> byName
     }
 

@@ -8,7 +8,6 @@ open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Symbols
 open FSharp.Compiler.Syntax
 open Fslive.Compiler.Messages
-open Fslive.Editing
 
 let private typeArguments = Regex @"(?<=[\w`'])<.*>$"
 
@@ -76,6 +75,14 @@ let private parametersIn (uses: FSharpSymbolUse[]) : IDictionary<string, string 
                 | _ -> ()
         ]
 
+/// The compiler also counts the type that an extension is for.
+let private isDefinition (found: FSharpSymbolUse) =
+    match found.Symbol with
+    | :? FSharpEntity as entity when found.IsFromDefinition && not entity.IsNamespace && not entity.IsFSharpModule ->
+        let declared = entity.DeclarationLocation
+        declared.FileName = found.FileName && declared.EndLine = found.Range.EndLine
+    | _ -> found.IsFromDefinition
+
 /// Where several symbols share a place, the one that a reader means comes first.
 let private rank (found: FSharpSymbolUse) =
     if found.IsFromDispatchSlotImplementation then 0
@@ -121,11 +128,11 @@ let read (file: Checked) : UsesResult =
                 {
                     Symbol = index
                     Span = span
-                    IsDefinition = found.IsFromDefinition
+                    IsDefinition = isDefinition found
                     IsNamed = isNamed
                     Summary =
-                        if found.IsFromDefinition then
-                            Some(Describing.summaryOf (Symbols.documentationOf found.Symbol))
+                        if isDefinition found then
+                            Some(Symbols.summaryOf found.Symbol)
                         else
                             None
                 }))
