@@ -126,7 +126,13 @@ let summaryOf (symbol: FSharpSymbol) : string =
     match Describing.summaryOf documentation, attempt (fun () -> symbol.Assembly.FileName) with
     // The compiler does not name the file for every symbol that comes from one.
     | "", Some(Some assembly) ->
-        attempt (fun () -> Describing.summaryOf (FSharpXmlDoc.FromXmlFile(assembly, name.Value)))
+        // FSharp.Core reaches types such as string through a facade, which has no documentation.
+        let declaring = Regex.Replace(assembly, @"netstandard\.dll$", "System.Runtime.dll")
+
+        [ assembly; declaring ]
+        |> List.tryPick (fun file ->
+            attempt (fun () -> Describing.summaryOf (FSharpXmlDoc.FromXmlFile(file, name.Value)))
+            |> Option.filter ((<>) ""))
         |> Option.defaultValue ""
     | summary, _ -> summary
 
