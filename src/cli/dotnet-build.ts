@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs"
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { isatty } from "node:tty"
@@ -23,7 +23,7 @@ export function printImport({ json }: JsonOptions): void {
 /** Runs dotnet build on this command's terminal and in its environment, and returns the exit code. */
 export async function build(args: readonly string[], options: PlaceOptions): Promise<number> {
   const place = placeOf(options)
-  const named = args.find((arg) => namesTarget.test(arg))
+  const named = args.find((arg, index) => namesTarget.test(arg) || (index === 0 && existsSync(arg)))
   if (named && (place.sln ?? place.proj ?? place.dir))
     throw new FsliveError("usage", `${named} cannot be given with --sln, --proj or --dir. Give one of them.`)
   const { dotnet, targets } = await call("prepare-build", { ...place, hasTarget: named !== undefined })

@@ -1,5 +1,6 @@
 // One solution goes through these tests in order, with the stock compiler as the oracle.
-import { cpSync, readFileSync } from "node:fs"
+import { cpSync, readFileSync, rmSync } from "node:fs"
+import { open } from "node:fs/promises"
 import { join } from "node:path"
 import { expect, test } from "vitest"
 import { createCli, runProcess } from "../support/cli.ts"
@@ -138,6 +139,19 @@ test("on any doubt the stock compiler answers", async () => {
   expect(await reasonFor(["--langversion:none"], { language: "de-DE" })).toBe(
     "stock: its messages are not wanted in English",
   )
+})
+
+test.skipIf(process.platform === "win32")("Ctrl+C ends the host before it can write", async () => {
+  // The host waits on this source for as long as the pipe stays open.
+  const source = join(root, "Soil/Soil.fs")
+  rmSync(source)
+  await runProcess("mkfifo", [source])
+  const build = cli.start(["build", "Soil", "--framework", "net10.0", ...quick])
+  const pipe = await open(source, "w")
+  build.process.kill("SIGINT")
+  expect((await build.ended).code).toBe(3)
+  await expect.poll(() => pipe.write(" ").catch((error) => error.code)).toBe("EPIPE")
+  await pipe.close()
 })
 
 test("errors are the stock ones, and with no daemon the stock compiler runs and none is started", async () => {
