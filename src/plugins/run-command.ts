@@ -25,13 +25,15 @@ export async function runCommand(line: CommandLine, running: Running, signal: Ab
   let isLate = false
   const kill = (): void => void spawned.kill()
   const limit = setTimeout(() => ((isLate = true), kill()), timeoutSec * 1000)
-  signal.addEventListener("abort", kill)
+  // It is paused meanwhile, and tearing down a .NET process would take time from the verdict.
+  const onAbort = (): void => void running.way.clear().then(kill)
+  signal.addEventListener("abort", onAbort)
   const exit = await spawned.exited
     .catch((error: NodeJS.ErrnoException) => {
       const cause = error.code === "ENOENT" ? "there is no such program" : messageOf(error)
       throw new FsliveError("usage", `Cannot start ${command}: ${cause}. Install it, or correct the configuration.`)
     })
-    .finally(() => (clearTimeout(limit), signal.removeEventListener("abort", kill)))
+    .finally(() => (clearTimeout(limit), signal.removeEventListener("abort", onAbort)))
   await outputDrained(spawned)
   signal.throwIfAborted()
   const ending = isLate ? `was ended after its limit of ${timeoutSec} s` : `ended with ${describeExit(exit)}`
