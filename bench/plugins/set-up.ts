@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { packageDirectory } from "../../src/base/paths.ts"
-import type { Config } from "../../src/config/config.ts"
+import { type Config, hotWatchNames } from "../../src/config/config.ts"
 import { findTool } from "../../src/plugins/tools/dotnet-tool.ts"
 import type { Setting } from "../plan.ts"
 
@@ -34,6 +34,7 @@ export async function installTools({ subject, commands, progress }: Setting): Pr
     JSON.stringify({ version: 1, isRoot: true, tools: Object.fromEntries(tools) }),
   )
   await commands.run({ program: subject.dotnet, args: ["tool", "restore"], cwd })
+  for (const name of hotWatchNames) rmSync(join(cwd, name), { force: true })
   write(cwd, "bench-batches.ts", batchCounter)
   write(cwd, "bench-rule.ts", readFileSync(join(packageDirectory(), "examples/plugins/no-catch-all.ts"), "utf8"))
   write(cwd, "bench-thresholds.json", "{}")

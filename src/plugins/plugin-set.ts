@@ -31,6 +31,7 @@ export type Setting = {
 
 const defaultTimeoutSec = 600
 const mostRounds = 50
+const longWaitMs = 1000
 
 /** The plugins of one configuration. It turns what happens in the workspace into their events. */
 export class PluginSet {
@@ -106,9 +107,9 @@ export class PluginSet {
       const { runners } = this.roster
       const round = runners.every((runner) => runner.fatal ?? this.#joined.has(runner)) && this.#rounds.signal
       if (!round) continue
-      await this.roster.rest()
+      await this.#rest()
       for (const runner of runners) runner.post({ event: { type: "CheckRequested" }, signal: round })
-      await this.roster.rest()
+      await this.#rest()
       for (const ended of [signal, this.#stopping.signal]) ended.throwIfAborted()
       const hasChanged = this.#tell(this.#files.rescan()) || runners !== this.roster.runners
       if (!hasChanged && !round.aborted && !generation.superseded.aborted) return generation
@@ -122,6 +123,15 @@ export class PluginSet {
     this.#files.close()
     this.#rounds.end()
     this.roster.stop()
+  }
+
+  async #rest(): Promise<void> {
+    const slow = setTimeout(() => {
+      const names = this.roster.runners.flatMap(({ name, working }) => (working ? name : []))
+      this.#setting.workspace.progress.emit(`Waiting for ${names.join(", ")}`)
+    }, longWaitMs)
+    await this.roster.rest()
+    clearTimeout(slow)
   }
 
   /** An operation answers for the disk, which may be ahead of the event that the plugin has in hand. */

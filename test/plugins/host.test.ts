@@ -121,8 +121,11 @@ describe("a plugin in TypeScript", () => {
       .toMatchObject([{ file: "fslive.json", message: expect.stringMatching(/lint: expected boolean/) }])
     expect(await cli.run(["check"])).toMatchObject({ code: 2, stderr: expect.stringContaining('got "yes"') })
     expect((await cli.run(["status"])).stdout).toMatch(/lint: expected boolean.*\n {2}Plugin one: idle/)
+    const watcher = cli.start(["watch"])
+    expect(await watcher.waitFor(/2 passed/)).toContain("lint: expected boolean")
+    watcher.process.kill("SIGINT")
     save({ "fslive.json": `// mended\n${good}` })
-    expect(await take()).toEqual(["message kept"])
+    expect((await take())[0]).toBe("message kept")
     expect(await problems()).toEqual([])
   })
 })
@@ -186,6 +189,10 @@ test("a CommonJS package is a plugin too, and gets a file's symbol uses", async 
   })
   configure({ plugins: ["fslive-uses"] })
   expect(await check()).toMatchObject([{ file: "Tests/Cake.fs", line: 4, message: "price", source: "uses" }])
+  save({ "Lib/Tea.fs": "module Tea\nlet x = (", "Tests/Cake.fs": `${testOf("Cake")}\n` })
+  expect((await check()).filter(({ code }) => code.startsWith("plugin-"))).toEqual([])
+  save({ "Lib/Tea.fs": tea() })
+  expect(await check()).toMatchObject([{ file: "Tests/Cake.fs", line: 4 }])
 })
 
 test("a plugin that throws, hangs, spins, exits or does not load fails alone, and delays no verdict", async () => {
@@ -313,10 +320,14 @@ test("a build and test runners of the user's get the changed projects and the af
   expect(runs()).toEqual([["before"], ["unit"]])
 
   const other = { project: "Elsewhere", command: node, args: [program], group: "slow", environment: { WHO: "a b" } }
-  configure({ tests: { projects: [other] } })
+  configure({
+    tests: { projects: [other] },
+    fileCommands: [{ afterTests: ["Elsewhere"], command: node, args: [program, "after"] }],
+  })
   expect(await check()).toMatchObject([
     { source: "tests", message: "The tests of Elsewhere ended with exit code 1.\na b" },
   ])
+  expect(runs()).toEqual([[], ["after"]])
   await expect(command("tests", "run", "quick")).rejects.toThrow(/quick is no group or project. These are: slow/)
   configure({ tests: { projects: [{ project: "Tests", args: "run --no-build" }] } })
   expect(await check()).toMatchObject([{ code: "plugin-setup", message: expect.stringContaining("--no-build") }])
