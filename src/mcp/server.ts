@@ -115,6 +115,7 @@ function withoutBlanks(given: unknown, shape: z.ZodRawShape): unknown {
 function inToolWords(message: string): string {
   const reworded = message
     .replace(/ See fslive session list( --all)?\./, " See list_sessions.")
+    .replace("Run fslive test --list", "Call get_live_test_status")
     .replace(/has several programs\. Name one with --proj:/, "has several programs. Give one as project:")
   return /--(sln|proj|dir)\b/.test(reworded)
     ? `${reworded}\nIn place of these options, give the solution or project file as working_directory.`

@@ -27,6 +27,7 @@ export const hostedAppStatus = z.object({
 export type HostedAppStatus = z.infer<typeof hostedAppStatus>
 
 const keptOutput = 20_000
+const mostUrls = 20
 const shutdownLimitMs = 2000
 /** How long a new process gets to listen or to fail, before it is reported as it is. */
 const startUpMs = { web: 15_000, other: 2000 }
@@ -88,11 +89,13 @@ export class HostedApp {
     const spawned = (this.#process = spawnOwned({ ...launch, env: environmentWith(launch) }))
     const pid = spawned.process.pid ?? 0
     Object.assign(this.#status, { id, project: app.project.path, pid, exitCode: null, urls: [] })
-    let heard = ""
+    let unfinishedLine = ""
     onOutput(spawned, (text) => {
       this.#keep(text)
-      if (heard.length < keptOutput) this.#status.urls = urlsIn((heard += text))
-      if (this.#status.urls.length > 0 && heard.includes("Application started")) endStartUp()
+      const lines = (unfinishedLine + text).split("\n")
+      unfinishedLine = lines.pop()?.slice(-keptOutput) ?? ""
+      this.#status.urls = Array.from(new Set([...this.#status.urls, ...lines.flatMap(urlIn)])).slice(0, mostUrls)
+      if (this.#status.urls.length > 0 && lines.some((line) => line.includes("Application started"))) endStartUp()
     })
     app.started(pid)
     const isWeb = app.project.frameworkReferences.includes("Microsoft.AspNetCore.App")
@@ -133,8 +136,6 @@ export class HostedApp {
   }
 }
 
-function urlsIn(output: string): string[] {
-  return Array.from(
-    new Set(Array.from(output.matchAll(/Now listening on: (https?:[^\s"]+)[\s"]/g), ([, url]) => url ?? "")),
-  )
+function urlIn(line: string): string[] {
+  return /Now listening on: "?(https?:[^\s"]+)/.exec(line)?.slice(1) ?? []
 }

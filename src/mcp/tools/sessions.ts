@@ -42,7 +42,11 @@ const list = defineTool({
   isReadOnly: true,
   run: async (_input, { ask, current }) => {
     const { sessions } = await ask("status", {})
-    return { current: await current(), sessions: sessions.map(({ pid: _pid, standbyPid: _standby, ...rest }) => rest) }
+    return {
+      total: sessions.length,
+      current: await current(),
+      sessions: sessions.map(({ pid: _pid, standbyPid: _standby, ...rest }) => rest),
+    }
   },
 })
 
