@@ -1,6 +1,7 @@
 import { join } from "node:path"
 import { pathToFileURL } from "node:url"
 import type { Command } from "commander"
+import { FsliveError } from "../base/errors.ts"
 import { packageDirectory } from "../base/paths.ts"
 import type { serveOverStdio } from "../mcp/stdio.ts"
 import { call } from "./client.ts"
@@ -23,5 +24,7 @@ async function serve(options: PlaceOptions): Promise<void> {
   call("status", {}).catch(onError)
   // A bundle of its own, since no other command should pay for the SDK.
   const bundle = pathToFileURL(join(packageDirectory(), "dist", "mcp.js")).href
-  await ((await import(bundle)) as { serveOverStdio: typeof serveOverStdio }).serveOverStdio({ call, home, onError })
+  const server = (await import(bundle)) as { serveOverStdio: typeof serveOverStdio }
+  if (!(await server.serveOverStdio({ call, home, onError })))
+    throw new FsliveError("usage", "A message was over the limit of 10 MiB. Put long code in a file, and load that.")
 }

@@ -6,8 +6,11 @@ import { createServer } from "./server.ts"
 
 export type StdioOptions = { readonly call: Caller; readonly home: Place; readonly onError: (error: Error) => void }
 
-/** Serves one client until standard input ends. Each call finds the daemon anew, so a restart does no harm. */
-export async function serveOverStdio({ call, home, onError }: StdioOptions): Promise<void> {
+/**
+ * Serves one client until standard input ends, or else returns false. Each call finds the daemon anew, so a restart
+ * does no harm.
+ */
+export async function serveOverStdio({ call, home, onError }: StdioOptions): Promise<boolean> {
   const presence = new AbortController()
   const client = new Client({ call, home, isRemembered: true, presence })
   const serving = serveStdio(() => createServer(client), { onerror: onError })
@@ -15,4 +18,5 @@ export async function serveOverStdio({ call, home, onError }: StdioOptions): Pro
   await new Promise((resolve) => process.stdin.once("end", resolve).once("close", resolve).once("pause", resolve))
   presence.abort()
   await serving.close()
+  return process.stdin.readableEnded || process.stdin.destroyed
 }
