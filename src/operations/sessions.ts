@@ -3,7 +3,7 @@ import { diagnostic } from "../base/diagnostic.ts"
 import { hasErrors } from "../base/severity.ts"
 import { completion, tooltipItem } from "../protocol/repl.ts"
 import { evaluation, type PieceResult, standing } from "../sessions/evaluation.ts"
-import { isOwnName, membersOf } from "../sessions/exploring.ts"
+import { isName, isOwnName, membersOf } from "../sessions/exploring.ts"
 import type { Stream } from "../sessions/output.ts"
 import { checkCode } from "../sessions/questions.ts"
 import type { Listeners } from "../sessions/submission.ts"
@@ -107,19 +107,28 @@ const explore = defineOperation({
   name: "session-explore",
   summary: "What a namespace, module or type holds, given the session's definitions and references.",
   input: sessionPlace.extend({
-    name: z.string().regex(/^[^\r\n#]{1,1000}$/, "must be a name"),
+    name: z.string().max(1000),
+    filter: z.string().max(1000).default("").describe("Text that a member's name must hold, in any letter case."),
     except: z.array(z.string()).default([]).describe("Members to leave out, unless the session defined the name."),
     ownOnly: z.boolean().default(false).describe("Give no members unless the session defined the name."),
   }),
-  output: z.object({ isOwn: z.boolean(), members: z.array(completion.extend(tooltipItem.partial().shape)) }),
+  output: z.object({
+    exists: z.boolean(),
+    isOwn: z.boolean(),
+    members: z.array(completion.extend(tooltipItem.partial().shape)),
+  }),
   run: (input, call) =>
     withSession(input, call, (session) => {
+      if (!isName(input.name)) return Promise.resolve({ exists: false, isOwn: false, members: [] })
       // Only completion answers during an evaluation.
       const isFree = session.status().state !== "Evaluating"
       return session.ask(async ({ worker }) => {
         const isOwn = isFree && (await isOwnName(worker, input.name))
-        const how = { except: isOwn ? [] : input.except, describes: isFree }
-        return { isOwn, members: input.ownOnly && !isOwn ? [] : await membersOf(worker, input.name, how) }
+        const isWanted = (member: string): boolean =>
+          member.toLowerCase().includes(input.filter.toLowerCase()) && (isOwn || !input.except.includes(member))
+        if (input.ownOnly && !isOwn) return { exists: false, isOwn, members: [] }
+        const { members, total } = await membersOf(worker, input.name, { isWanted, describes: isFree })
+        return { exists: isOwn || total > 0, isOwn, members }
       })
     }),
 })

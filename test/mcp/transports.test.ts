@@ -53,8 +53,8 @@ describe.each(transports)("over %s", (kind) => {
 
   test("SageFs's 24 tools have their names and arguments", async () => {
     const { tools } = await agent.client.listTools()
-    expect([sageFs.length, tools.length]).toEqual([24, 26])
-    for (const [name, ...given] of sageFs.filter(([one]) => !one!.startsWith("explore"))) {
+    expect([sageFs.length, tools.length]).toEqual([24, 30])
+    for (const [name, ...given] of sageFs) {
       const { properties = {}, required = [] } = tools.find((tool) => tool.name === name)?.inputSchema ?? {}
       const names = [...given.map((one) => one.replace("?", "")), "working_directory", "session_id"]
       expect(Object.keys(properties), name).toEqual(expect.arrayContaining(names))

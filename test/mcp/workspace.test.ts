@@ -122,6 +122,27 @@ test("a session holds the projects that it was created with, in the solution's w
   expect(await agent.send("paid")).toMatchObject({ ok: true })
 })
 
+test("references and type hints come from the compiler", async () => {
+  const price = { file: "Cafe/Menu.fs", line: 27, column: 9 }
+  const { definitions, files } = await agent.call("find_references", price)
+  expect(definitions).toEqual([`${join(cwd, price.file)}:27:9`])
+  expect(files).toContainEqual({ file: bill, at: ["15:31", "18:48"] })
+  const { lines } = await agent.call("get_type_hints", { file: "Cafe/Bill.fs", line: 14 })
+  expect(lines).toEqual([expect.stringMatching(/^14: +let freeCups: int =/)])
+  const { symbol } = await agent.call("get_type_hints", { file: "Cafe/Bill.fs", line: 12, column: 9 })
+  expect(symbol[0].summary).toContain("on the house")
+})
+
+test("exploring sees the projects, and what the session has defined", async () => {
+  const membersOf = async (typeName: string) => (await agent.call("explore_type", { typeName })).members.join("\n")
+  await agent.send("type Cup = { Ounces: int };; \nmodule Tools =\n  let double x = x * 2\n  let one = 1")
+  expect(await membersOf("Cup")).toBe("Ounces: int")
+  expect(await membersOf("Cafe.Cup")).toBe("Drink: Cafe.Drink\nSize: Cafe.Size")
+  const tools = await agent.call("explore_namespace", { namespaceName: "Tools", filter: "DOUB" })
+  expect(tools.members).toEqual(["val double: x: int -> int"])
+  await expect(membersOf("1 +")).rejects.toThrow("There is no namespace, module or type")
+})
+
 test("an HTTP client that names no directory gets the one open workspace, and is told", async () => {
   const stranger = await server.connect("http", "")
   expect(await stranger.call("check_file")).toEqual({ ok: true, notices: [expect.stringContaining("Cafe.slnx")] })
