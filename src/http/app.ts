@@ -90,8 +90,10 @@ function streamEvents(context: Context<Http>, { services, stopping }: Serving): 
   const outbox = new Outbox(() => cancellation.abort(fellBehind()))
   const frameOf = (event: { readonly type: string }): string => `data: ${JSON.stringify(event)}\n\n`
   const unsubscribe = followEvents(services, (event) => outbox.send(frameOf(event)))
+  const release = services.workspaces.hold()
   cancellation.signal.addEventListener("abort", () => {
     unsubscribe()
+    release()
     const last: Line = { type: "error", error: failureOf(cancellation.signal.reason) }
     outbox.end(frameOf(last))
   })

@@ -36,7 +36,7 @@ export function generationEvent(generation: Generation): GenerationEvent {
   return { type: "generation", workspace, generation: number, ok, diagnostics, changedFiles, compiledFiles, phases }
 }
 
-/** Follows everything that happens in every workspace, those opened later included, and keeps them in use. */
+/** Follows everything that happens in every workspace, those opened later included. */
 export function followEvents(
   { workspaces, testing, apps, sessions, plugins }: Services,
   listener: (event: DaemonEvent) => void,
@@ -47,7 +47,6 @@ export function followEvents(
     plugins.events.on(listener),
     sessions.events.on(listener),
     workspaces.opened.on(follow),
-    workspaces.hold(),
   ]
 
   function follow({ target, generations, progress }: Workspace): void {

@@ -38,6 +38,8 @@ export const verify = defineOperation({
   output: z.object({
     ok: z.boolean(),
     generation: z.int(),
+    /** The plugins' problems are among the diagnostics, and have no bearing on this. */
+    compiles: z.boolean(),
     diagnostics: z.array(diagnostic),
     /** Null when there is no test project, or compile errors kept the tests from running. */
     tests: tests.nullable(),
@@ -57,7 +59,14 @@ export const verify = defineOperation({
       // After a save meanwhile, the three parts could be about different code.
       if ((await current()) !== generation) continue
       const ok = checked.ok && tested?.ok !== false && apps.every(isWell)
-      return { ok, generation: generation.number, diagnostics: checked.diagnostics, tests: tested, apps }
+      return {
+        ok,
+        generation: generation.number,
+        compiles: generation.ok,
+        diagnostics: checked.diagnostics,
+        tests: tested,
+        apps,
+      }
     }
   },
 })

@@ -14,7 +14,7 @@ test("a workspace is kept while it is in use, then frees its processes, and its 
   await daemon.waitFor("listens on", "stderr")
   const watcher = cli.start(["watch", "--json"])
   await watcher.waitFor('"generation"')
-  await delay(2 * limitMs)
+  await delay(1.5 * limitMs)
   await cli.run(["eval", "let kept = A.a + 1"])
 
   // By its id, an evaluation reaches the session without asking for the workspace.

@@ -11,9 +11,9 @@ const verify = defineTool({
     "Call this after editing files, in place of dotnet build and dotnet test. For the files on disk now, it gives the compile errors, the failed tests, and whether the running app got the new code.",
   input: {},
   run: async (_input, { ask, place }) => {
-    const { ok, diagnostics, tests, apps } = await ask("verify", await place())
+    const { ok, compiles, diagnostics, tests, apps } = await ask("verify", await place())
     const errors = diagnostics.filter(isError)
-    const untested = errors.length > 0 ? "not run, because of the errors" : "no test project"
+    const untested = compiles ? "no test project" : "not run, because of the errors"
     return {
       ok,
       errors: briefDiagnostics(errors),
