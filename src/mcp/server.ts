@@ -50,10 +50,10 @@ async function answer(
 ): Promise<CallToolResult> {
   const { signal } = context.mcpReq
   const { progress, stop } = progressTo(context)
-  const ask: Ask = (name, given, own = signal) =>
+  const ask: Ask = (name, given, own) =>
     client.call(name, given, {
-      signal: own,
-      onUpdate: (update) => update.type === "progress" && progress(update.message),
+      signal: own?.signal ?? signal,
+      onUpdate: (update) => (update.type === "progress" ? progress(update.message) : own?.onUpdate?.(update)),
     })
   const locating: Locating = {
     workingDirectory: input.working_directory,

@@ -1,5 +1,5 @@
 import type { z } from "zod"
-import type { Place } from "../operations/define.ts"
+import type { Place, Update } from "../operations/define.ts"
 import type { InputOf, OperationName, OutputOf } from "../operations/index.ts"
 import type { Client, FoundSession } from "./client.ts"
 
@@ -7,7 +7,7 @@ import type { Client, FoundSession } from "./client.ts"
 export type Ask = <Name extends OperationName>(
   name: Name,
   input: InputOf<Name>,
-  signal?: AbortSignal,
+  own?: { readonly signal: AbortSignal; readonly onUpdate?: (update: Update) => void },
 ) => Promise<OutputOf<Name>>
 
 export type ToolCall = {

@@ -1,5 +1,6 @@
 import { isAbsolute } from "node:path"
 import { z } from "zod"
+import type { HostedAppStatus } from "../reload/hosted-app.ts"
 import type { Launch } from "../reload/launch.ts"
 import type { DaemonEvent } from "./events.ts"
 import type { Services } from "./services.ts"
@@ -9,6 +10,7 @@ export type Update =
   | { readonly type: "progress"; readonly message: string }
   | { readonly type: "output"; readonly stream: "stdout" | "stderr"; readonly text: string }
   | { readonly type: "launch"; readonly app: string; readonly launch: Launch }
+  | { readonly type: "app"; readonly app: HostedAppStatus }
   /** `relays`: by descriptor, the socket over which each of the caller's streams must be relayed. */
   | { readonly type: "script"; readonly pid: number; readonly relays: readonly (string | null)[] }
   | { readonly type: "event"; readonly event: DaemonEvent }

@@ -12,7 +12,10 @@ import { withProgress } from "./progress.ts"
 const start = defineOperation({
   name: "app-start",
   summary: "Start an app in the daemon, with no terminal, and patch each save into it. One that runs is left as it is.",
-  input: runRequest.extend({ project: z.string().optional().describe("Which of the workspace's programs.") }),
+  input: runRequest.extend({
+    project: z.string().optional().describe("Which of the workspace's programs."),
+    owns: z.boolean().default(false).describe("Stream a new app's start, answer at its end, and end it on a hang-up."),
+  }),
   output: z.object({
     /** Null when errors kept it from starting. */
     app: hostedAppStatus.nullable(),
@@ -30,6 +33,12 @@ const start = defineOperation({
         throw new FsliveError("usage", `${path} is not a program of ${workspace.target.path}. Name one that is.`)
       return call.hostedApps.start(workspace, request, progress, call.signal)
     })
+    if (app && rest.isNew && input.owns) {
+      call.send({ type: "app", app: app.status() })
+      const hungUp = call.signal.aborted ? Promise.resolve() : once(call.signal, "abort")
+      const isAbandoned = await Promise.race([hungUp.then(() => true), app.ended.then(() => false)])
+      if (isAbandoned) await call.hostedApps.stop(app)
+    }
     return { app: app?.status() ?? null, ...rest }
   },
 })
@@ -49,16 +58,4 @@ const stop = defineOperation({
   },
 })
 
-const own = defineOperation({
-  name: "app-own",
-  summary: "Wait until an app that app-start started has ended, and end it if the caller goes away first.",
-  input: z.object({ app: z.string() }),
-  output: z.object({}),
-  run: async (input, { hostedApps, signal }) => {
-    const app = hostedApps.find(input.app)
-    if (app) await Promise.race([app.ended, once(signal, "abort").then(() => hostedApps.stop(app))])
-    return {}
-  },
-})
-
-export const hostedAppOperations = [start, stop, own] as const
+export const hostedAppOperations = [start, stop] as const

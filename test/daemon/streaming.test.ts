@@ -26,6 +26,7 @@ async function serve(run: (call: Call) => unknown) {
     daemon: { ...address, host: "127.0.0.1" },
     sessions: { events: new Emitter() },
     testing: { events },
+    plugins: { events: new Emitter() },
     apps: { events: new Emitter() },
     workspaces: new Workspaces(),
   }

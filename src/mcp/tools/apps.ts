@@ -1,6 +1,8 @@
 import { z } from "zod"
+import type { Update } from "../../operations/define.ts"
 import type { OutputOf } from "../../operations/index.ts"
 import { briefDiagnostics } from "../brief.ts"
+import { outlasting } from "../outlasting.ts"
 import { type Answer, defineTool } from "../tool.ts"
 
 const shownOutput = 4000
@@ -14,11 +16,17 @@ const start = defineTool({
     args: z.array(z.string()).max(1000).default([]),
     launch_profile: z.string().optional().describe("A profile of launchSettings.json. Default: the first."),
   },
-  run: async ({ project, args, launch_profile: launchProfile }, { ask, client, place }) => {
-    const { app, isNew, diagnostics } = await ask("app-start", { ...(await place()), project, args, launchProfile })
+  run: async ({ project, args, launch_profile: launchProfile }, call) => {
+    const input = { ...(await call.place()), project, args, launchProfile, owns: true }
+    const { app, isNew, diagnostics } = await outlasting(call, (signal) => {
+      return new Promise<OutputOf<"app-start">>((resolve, reject) => {
+        const onUpdate = (update: Update): void => {
+          if (update.type === "app") resolve({ app: update.app, isNew: true, diagnostics: [] })
+        }
+        call.ask("app-start", input, { signal, onUpdate }).then(resolve, reject)
+      })
+    })
     if (!app) return { ok: false, errors: briefDiagnostics(diagnostics) }
-    // If this fails the daemon has ended, and the app with it.
-    if (isNew) ask("app-own", { app: app.id }, client.gone).catch(() => {})
     const note = isNew ? undefined : "It was already running, and keeps the arguments that it started with."
     return { ok: !app.exitCode, ...describeApp(app), note }
   },

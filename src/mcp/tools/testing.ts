@@ -1,7 +1,9 @@
+import { setTimeout as delay } from "node:timers/promises"
 import { z } from "zod"
 import { isError } from "../../base/severity.ts"
 import type { InputOf, OutputOf } from "../../operations/index.ts"
 import { briefDiagnostics, briefFailure } from "../brief.ts"
+import { outlasting } from "../outlasting.ts"
 import { type Answer, defineTool, type Tool, type ToolCall } from "../tool.ts"
 
 type Report = OutputOf<"test">
@@ -109,23 +111,9 @@ function switching(name: string, state: "on" | "off", description: string): Tool
 }
 
 /** Undefined when the time is up. The run then goes on while the client is there, so that a later call finds it done. */
-async function testWithin(
-  seconds: number,
-  input: InputOf<"test">,
-  { ask, client, signal }: ToolCall,
-): Promise<Report | undefined> {
-  const cancellation = new AbortController()
-  const cancel = (): void => cancellation.abort()
-  signal.throwIfAborted()
-  signal.addEventListener("abort", cancel)
-  let timer: NodeJS.Timeout | undefined
-  return Promise.race([
-    ask("test", input, AbortSignal.any([cancellation.signal, client.gone])),
-    new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), seconds * 1000))),
-  ]).finally(() => {
-    clearTimeout(timer)
-    signal.removeEventListener("abort", cancel)
-  })
+function testWithin(seconds: number, input: InputOf<"test">, call: ToolCall): Promise<Report | undefined> {
+  const timeUp = delay(seconds * 1000, undefined, { ref: false })
+  return outlasting(call, (signal) => Promise.race([call.ask("test", input, { signal }), timeUp]))
 }
 
 function unfinished(again: string): Answer {
