@@ -31,6 +31,13 @@ let (>->) = (+++)
 
 type System.String with
     member text.Twice = text + text
+
+module Text =
+    let label = ""
+
+open System
+
+let caption = Text.label + Text.Encoding.UTF8.WebName
 `
 
 const beds = `module Garden.Beds

@@ -39,6 +39,7 @@ describe("refs", () => {
     ["an active pattern's case", inChecks("‸Tall"), "Checks:8 Plants:20 Plants:20"],
     ["an operator", inChecks("‸+++"), "Checks:8 Plants:21 Plants:28"],
     ["a value with a signature", inChecks("‸hidden"), "Beds.fsi:5 Beds:6 Checks:9"],
+    ["a module that is named like a namespace", inPlants("module ‸Text"), "Plants:33 Plants:38"],
     ["a package's method", inChecks("‸Equal(5"), "Checks:12 Checks:15"],
   ])("finds %s", async (_, position, expected) => {
     const { uses, unchecked } = await call("refs", position)

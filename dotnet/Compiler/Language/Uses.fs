@@ -3,6 +3,7 @@ module Fslive.Compiler.Language.Uses
 
 open System
 open System.Collections.Generic
+open System.Linq
 open System.Text.RegularExpressions
 open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Symbols
@@ -83,6 +84,39 @@ let private isDefinition (found: FSharpSymbolUse) =
         declared.FileName = found.FileName && declared.EndLine = found.Range.EndLine
     | _ -> found.IsFromDefinition
 
+/// A qualifier may name several modules and namespaces, and the compiler reports the first. What follows it tells which.
+let rec private meant (byLine: ILookup<int, FSharpSymbolUse>) (found: FSharpSymbolUse) : FSharpSymbol =
+    let ownerOf (symbol: FSharpSymbol) =
+        match symbol with
+        | :? FSharpEntity as entity when not entity.IsNamespace -> entity.DeclaringEntity
+        | :? FSharpMemberOrFunctionOrValue as value when value.IsMember ->
+            value.DeclaringEntity |> Option.bind _.DeclaringEntity
+        | :? FSharpMemberOrFunctionOrValue as value -> value.DeclaringEntity
+        | :? FSharpUnionCase as case -> case.ReturnType.TypeDefinition.DeclaringEntity
+        | :? FSharpField as field -> field.DeclaringEntity |> Option.bind _.DeclaringEntity
+        | :? FSharpActivePatternCase as case -> case.Group.DeclaringEntity
+        | _ -> None
+
+    // The members of an AutoOpen module are reached through what is around it.
+    let rec named (name: string) (owner: FSharpEntity) =
+        if owner.DisplayName = name then Some(owner :> FSharpSymbol)
+        elif owner.IsNamespace then None
+        else owner.DeclaringEntity |> Option.bind (named name)
+
+    match found.Symbol with
+    | :? FSharpEntity as entity when (entity.IsNamespace || entity.IsFSharpModule) && not found.IsFromDefinition ->
+        let finish = found.Range.EndColumn
+
+        byLine[found.Range.EndLine]
+        |> Seq.filter (fun next -> next.Range.EndColumn > finish + 1 && next.Range.StartColumn <= finish + 1)
+        |> Seq.sortBy _.Range.EndColumn
+        |> Seq.tryHead
+        |> Option.bind (fun next ->
+            Symbols.attempt (fun () -> ownerOf (meant byLine next) |> Option.bind (named entity.DisplayName)))
+        |> Option.flatten
+        |> Option.defaultValue found.Symbol
+    | symbol -> symbol
+
 /// Where several symbols share a place, the one that a reader means comes first.
 let private rank (found: FSharpSymbolUse) =
     if found.IsFromDispatchSlotImplementation then 0
@@ -93,6 +127,7 @@ let private rank (found: FSharpSymbolUse) =
 let read (file: Checked) : UsesResult =
     let all = file.Checking.GetAllUsesOfAllSymbolsInFile() |> Array.ofSeq
     let parameters = parametersIn all
+    let byLine = all.ToLookup _.Range.EndLine
     let symbols = ResizeArray<Symbol>()
     let indexes = Dictionary<string * string, int>()
 
@@ -122,7 +157,7 @@ let read (file: Checked) : UsesResult =
         |> Seq.sortBy rank
         |> Seq.choose (fun found ->
             Symbols.attempt (fun () ->
-                let index = indexOf found.Symbol
+                let index = indexOf (meant byLine found)
                 let span, isNamed = narrow file.Text symbols[index] found
 
                 {
