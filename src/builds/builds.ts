@@ -5,6 +5,7 @@ import { hashOf } from "../base/hash.ts"
 import { log, type Progress } from "../base/log.ts"
 import { CompilerHost } from "../compiler/host.ts"
 import { findSdk, type Sdk } from "../processes/sdk.ts"
+import { chosenRoute } from "../workspace/routes.ts"
 import { type CommandLine, LeftToStock, readCommandLine, referenceIn } from "./command-line.ts"
 import { hookFolder, publishHook } from "./hook.ts"
 import { BuildHosts } from "./hosts.ts"
@@ -32,6 +33,8 @@ export type BuildAnswer =
 
 type Compiled = Exclude<BuildAnswer, { route: "stock" }>
 
+const routeIsChosen = "FSLIVE_COMPILE_ROUTE asks for it"
+
 /** Does the F# compiler's work for the user's own builds. */
 export class Builds {
   /** By the path of the SDK's fsc.dll. */
@@ -58,6 +61,7 @@ export class Builds {
 
   async compile(request: BuildRequest, signal: AbortSignal): Promise<BuildAnswer> {
     try {
+      if (chosenRoute() === "dotnet-build") throw new LeftToStock(routeIsChosen)
       const commandLine = readCommandLine(request.arguments, request.directory)
       const answer = await this.#compile(request, commandLine, signal)
       if (/internal error/i.test(answer.stderr)) throw new LeftToStock("the compiler reported an internal error")
@@ -83,6 +87,11 @@ export class Builds {
       return path ? `-r:${standIns.get(path)}` : option
     }
     return hosts.run({ project, references, signal }, async (host, keep) => {
+      const whole = async (reason: string): Promise<Compiled> => {
+        const ended = await host.buildWhole({ directory, arguments: [...options, ...files] })
+        return { route: "whole-project", reason, ...ended, compiledFiles: [] }
+      }
+      if (chosenRoute() === "whole-project") return whole(routeIsChosen)
       const { declined, warnings, compiledFiles, surface } = await host.buildPerFile({
         project,
         directory,
@@ -91,10 +100,7 @@ export class Builds {
         referencesKey: hashOf(...references.map(({ standIn }) => standIn.key)),
         keep,
       })
-      if (declined !== null) {
-        const ended = await host.buildWhole({ directory, arguments: [...options, ...files] })
-        return { route: "whole-project", reason: declined, ...ended, compiledFiles: [] }
-      }
+      if (declined !== null) return whole(declined)
       if (!commandLine.hasReferenceAssembly) this.#references.noteWritten(project, surface)
       return { route: "per-file", reason: null, exitCode: 0, stdout: "", stderr: warnings, compiledFiles }
     })
