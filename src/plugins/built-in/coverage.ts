@@ -3,7 +3,7 @@ import { resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../../base/errors.ts"
 import { SettingsFile } from "../../config/settings-file.ts"
-import type { Context, Plugin, Problem } from "../api.ts"
+import type { Compiled, Context, EventOf, Plugin, Problem } from "../api.ts"
 import type { BuiltInOptions } from "../specs.ts"
 import { type Figures, ownFigures, reportedFigures } from "./coverage-figures.ts"
 import { failureOf, inShell } from "./templates.ts"
@@ -55,6 +55,15 @@ export function coverage({
     return { state: { ...state, judged }, figures }
   }
 
+  function isDue(event: Exclude<EventOf<Subscribed>, Compiled>, { judged }: State): boolean {
+    if (event.type === "CheckRequested") return (directory ?? thresholdsFile ?? afterCheck) !== undefined
+    // A change that is not to a source is to the thresholds.
+    if (event.type === "FileChanged")
+      return judged !== undefined && event.changes.some(({ file }) => !/\.fsi?$/.test(file))
+    // Asking for our own figures would run the tests that a policy holds back.
+    return directory ? event.source !== "fslive" : event.source === "fslive" && event.isComplete
+  }
+
   return {
     name: "coverage",
     initial: { compiles: false, judged: undefined },
@@ -66,16 +75,7 @@ export function coverage({
         context.status("waiting for tests")
         return { compiles: event.ok, judged: undefined }
       }
-      const isDue = {
-        FileChanged:
-          event.type === "FileChanged" && state.judged && event.changes.some(({ file }) => !/\.fsi?$/.test(file)),
-        // Our own figures would run the tests that a policy holds back.
-        TestCompleted:
-          event.type === "TestCompleted" &&
-          (directory ? event.source !== "fslive" : event.source === "fslive" && event.isComplete),
-        CheckRequested: directory ?? thresholdsFile ?? afterCheck,
-      }[event.type]
-      return state.compiles && isDue ? (await judge(context, state)).state : state
+      return state.compiles && isDue(event, state) ? (await judge(context, state)).state : state
     },
     commands: {
       show: async (context, before) => {

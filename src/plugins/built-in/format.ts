@@ -18,6 +18,9 @@ type State = {
 
 type Rewrite = { readonly file: string; readonly before: Buffer; readonly after: Buffer }
 
+/** Each version of Fantomas words it differently. */
+const syntaxError = /error FS\d+|ParseException|Parsing failed/
+
 export function format({ rewrites }: BuiltInOptions["format"]): Plugin<State, never, "FileChanged" | "CheckRequested"> {
   const disk = new Disk()
   const choosing: Choosing = {
@@ -59,7 +62,7 @@ export function format({ rewrites }: BuiltInOptions["format"]): Plugin<State, ne
         message: "The file is not formatted. Run fslive plugin format all.",
       })
     // The compiler reports a syntax error better, but has no word on a script's.
-    if (result?.reason && (!/error FS\d+|ParseException/.test(result.reason) || /\.fsx$/i.test(file)))
+    if (result?.reason && (!syntaxError.test(result.reason) || /\.fsx$/i.test(file)))
       problems.push({ severity, code: "format", message: result.reason.trim() })
     context.cache.set(key, problems)
     context.report(file, problems)
