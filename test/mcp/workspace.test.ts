@@ -61,7 +61,12 @@ test("verify gives errors, failed tests and the app's reload for the files as th
   expect((await agent.call("check_file", { file: "Cafe/Bill.fs" })).diagnostics[0]).toMatchObject(error)
   expect(await screen()).toContain(`${bill}(14,`)
 
-  edit(bill, 'Length / "4"', "Length / 5")
+  const many = Array.from({ length: 12 }, (_, n) => `\n        let _ = missing${n}`).join("")
+  edit(bill, 'Length / "4"', `Length / 5${many}`)
+  const { errors, cut } = await agent.call("verify")
+  expect([errors.length, cut]).toEqual([10, [expect.stringContaining("errors: the first 10 of 12")]])
+
+  edit(bill, many, "")
   expect(await agent.call("verify")).toMatchObject({ ok: true, tests: { failed: 0 } })
   expect(await agent.call("start_app")).toMatchObject({ pid: app.pid, note: expect.stringMatching(/already running/) })
   expect(await agent.call("stop_app")).toMatchObject({

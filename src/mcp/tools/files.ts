@@ -4,6 +4,7 @@ import { briefDiagnostics, briefFailure } from "../brief.ts"
 import { defineTool } from "../tool.ts"
 
 const lastWords = 1500
+const mostListed = 10
 
 const verify = defineTool({
   name: "verify",
@@ -13,15 +14,17 @@ const verify = defineTool({
   run: async (_input, { ask, place }) => {
     const { ok, compiles, diagnostics, tests, apps } = await ask("verify", await place())
     const errors = diagnostics.filter(isError)
+    const failures = tests?.failures ?? []
     const untested = compiles ? "no test project" : "not run, because of the errors"
     return {
       ok,
-      errors: briefDiagnostics(errors),
+      errors: briefDiagnostics(errors.slice(0, mostListed)),
       warnings: diagnostics.filter(({ severity }) => severity === "warning").length,
       tests: tests ? { ...tests.counts, ran: tests.ran } : untested,
-      failures: tests?.failures.map(briefFailure),
+      failures: failures.slice(0, mostListed).map(briefFailure),
       problems: tests?.problems,
       apps: apps.map(({ output, ...app }) => ({ ...app, lastOutput: output?.slice(-lastWords) })),
+      cut: [...cutOf("errors", errors, "check_file"), ...cutOf("failures", failures, "run_tests")],
     }
   },
 })
@@ -38,3 +41,7 @@ const checkFile = defineTool({
 })
 
 export const fileTools = [verify, checkFile]
+
+function cutOf(field: string, { length }: readonly unknown[], tool: string): string[] {
+  return length > mostListed ? [`${field}: the first ${mostListed} of ${length} are shown. ${tool} gives more.`] : []
+}
