@@ -1,4 +1,4 @@
-const adapters = "^src/(cli|client|http|lsp|mcp)/"
+const adapters = "^src/(cli|client|http|lsp|mcp|ui)/"
 const pluginApi = "^src/plugins/api\\.ts$"
 const atRunTime = { dependencyTypesNot: ["type-only"] }
 
@@ -14,7 +14,10 @@ export default {
       name: "adapters-see-only-operations",
       severity: "error",
       from: { path: adapters, pathNot: "^src/(client|lsp)/" },
-      to: { path: "^src/", pathNot: ["^src/($1|operations|base)/", "^src/mcp/stdio\\.ts$"] },
+      to: {
+        path: "^src/",
+        pathNot: ["^src/($1|operations|base)/", "^src/mcp/stdio\\.ts$", "^src/ui/(core/|terminal/main)"],
+      },
     },
     {
       name: "mcp-reaches-operations-only-by-calling-them",
@@ -22,6 +25,16 @@ export default {
       severity: "error",
       from: { path: "^src/mcp/" },
       to: { path: "^src/operations/", ...atRunTime },
+    },
+    {
+      name: "the-ui-core-runs-anywhere",
+      comment: "The terminal, the browser and MCP share it. It reaches operations only by calling them.",
+      severity: "error",
+      from: { path: "^src/ui/core/" },
+      to: {
+        pathNot: ["^src/ui/core/", "^src/base/(errors|keywords|lists|severity|stack-trace|text)\\.ts$"],
+        ...atRunTime,
+      },
     },
     {
       name: "only-mcp-knows-its-sdk",
@@ -65,7 +78,7 @@ export default {
       severity: "error",
       from: { path: ["^src/(cli|client)/", pluginApi] },
       to: {
-        path: ["^src/(operations|mcp)/", "^src/base/diagnostic", "node_modules/"],
+        path: ["^src/(operations|mcp|ui)/", "^src/base/diagnostic", "node_modules/"],
         pathNot: "/commander/",
         ...atRunTime,
       },
@@ -81,7 +94,7 @@ export default {
       name: "children-start-in-one-place",
       comment: "spawnOwned sees to it that no child outlives the daemon.",
       severity: "error",
-      from: { pathNot: "^src/(processes/spawn|cli/lifecycle|cli/app-process)\\.ts$" },
+      from: { pathNot: "^src/(processes/spawn|cli/lifecycle|cli/app-process|cli/ui-browser)\\.ts$" },
       to: { path: "^(node:)?child_process$", ...atRunTime },
     },
     {

@@ -4,14 +4,22 @@ import { dirname, join } from "node:path"
 const functionsPerFile = 16
 const linesPerFile = 216
 
+const packages = { "Microsoft.NET.Test.Sdk": "18.0.1", xunit: "2.9.3", "xunit.runner.visualstudio": "3.1.5" }
+
+export const xunitReferences: readonly string[] = Object.entries(packages).map(
+  ([name, version]) => `<PackageReference Include="${name}" Version="${version}" />`,
+)
+
+export function projectFile(framework: string, items: readonly string[]): string {
+  return `<Project Sdk="Microsoft.NET.Sdk">
+  <PropertyGroup><TargetFramework>${framework}</TargetFramework></PropertyGroup>
+  <ItemGroup>\n${items.map((item) => `    ${item}\n`).join("")}  </ItemGroup>\n</Project>\n`
+}
+
 /** Writes a library of about this many lines, whose files each use the one before, and its tests. */
 export function generateSolution(folder: string, lines: number, framework: string): string {
   const parts = range(Math.max(1, Math.round(lines / linesPerFile)))
-  const packages = { "Microsoft.NET.Test.Sdk": "18.0.1", xunit: "2.9.3", "xunit.runner.visualstudio": "3.1.5" }
-  const project = (items: readonly string[]): string =>
-    `<Project Sdk="Microsoft.NET.Sdk">
-  <PropertyGroup><TargetFramework>${framework}</TargetFramework></PropertyGroup>
-  <ItemGroup>\n${items.map((item) => `    ${item}\n`).join("")}  </ItemGroup>\n</Project>\n`
+  const project = (items: readonly string[]): string => projectFile(framework, items)
   const sources = parts.map((part) => `<Compile Include="Part${part}.fs" />`)
   const files = {
     "Generated.slnx": `<Solution><Project Path="Library/Library.fsproj" /><Project Path="Tests/Tests.fsproj" /></Solution>\n`,
@@ -19,9 +27,7 @@ export function generateSolution(folder: string, lines: number, framework: strin
     "Tests/Tests.fsproj": project([
       ...sources,
       `<ProjectReference Include="../Library/Library.fsproj" />`,
-      ...Object.entries(packages).map(
-        ([name, version]) => `<PackageReference Include="${name}" Version="${version}" />`,
-      ),
+      ...xunitReferences,
     ]),
     ...Object.fromEntries(parts.map((part) => [`Library/Part${part}.fs`, libraryFile(part)])),
     ...Object.fromEntries(parts.map((part) => [`Tests/Part${part}.fs`, testFile(part)])),

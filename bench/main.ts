@@ -44,6 +44,8 @@ type Options = {
   readonly mutants?: number
   readonly seed: number
   readonly sessions?: boolean
+  readonly ui?: boolean
+  readonly tests: number
   readonly evaluations: number
 }
 
@@ -82,6 +84,8 @@ const command = new Command("npm run bench --")
   .option("--scripts", "time exec of a one-line script, beside dotnet fsi")
   .option("--sessions", "time resets and evaluations, and weigh a long session")
   .option("--evaluations <count>", "with --sessions, the long session's length", between(10, 1e6), 10_000)
+  .option("--ui", "time keys and weigh both UIs, with many tests and ten lines of output for each")
+  .option("--tests <count>", "with --ui, the number of tests", between(100, 100_000), 10_000)
   .option("--no-stock", "time fslive only")
   .option("--json", "print every sample as JSON")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -101,6 +105,8 @@ if (options.sessions && (given ?? options.reload ?? options.mutants ?? options.s
   command.error("--sessions runs by itself. Leave out the rest.")
 if (options.plugins && (options.reload ?? options.mutants ?? options.part ?? options.scripts ?? options.sessions))
   command.error("--plugins goes with no other kind of run.")
+if (options.ui && (given ?? options.reload ?? options.mutants ?? options.scripts ?? options.sessions))
+  command.error("--ui runs by itself. Leave out the rest.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
@@ -125,6 +131,7 @@ try {
 
 function run(): Promise<Outcome> {
   if (options.scripts) return measureExec()
+  if (options.ui) return measureScreens()
   if (options.sessions) return measureRepl()
   if (options.reload) return measureApps()
   if (options.plugins) return measureWithPlugins()
@@ -211,6 +218,13 @@ async function measureExec(): Promise<Outcome> {
 async function measureRepl(): Promise<Outcome> {
   const results = await measureSessions({ evaluations: options.evaluations, scratch, home, commands, progress })
   return { results, report: formatSessionReport(results, (await findSdk(scratch)).version) }
+}
+
+async function measureScreens(): Promise<Outcome> {
+  // Playwright is slow to load, and no other part needs it.
+  const { measureUis } = await import("./ui/measure.ts")
+  const sdk = await findSdk(scratch)
+  return measureUis({ tests: options.tests, sdk, scratch, home, commands, progress, signal: interruption.signal })
 }
 
 function end(exitCode: number): Promise<never> {

@@ -1,7 +1,7 @@
 // Plain JavaScript, because it also runs in an installed package, where there is no TypeScript loader.
 import { createHash } from "node:crypto"
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs"
-import { join, relative } from "node:path"
+import { dirname, join, relative } from "node:path"
 import { fileURLToPath } from "node:url"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
@@ -17,6 +17,28 @@ const withoutSubprograms = {
     build.onLoad({ filter: /./, namespace: "nothing" }, () => ({ contents: "" }))
   },
 }
+
+/** Ink's index brings in hundreds of files for its own screen and input handling, which we do not use. */
+const onlyInkDrawing = {
+  name: "only-ink-drawing",
+  setup(build) {
+    build.onResolve({ filter: /^ink$/ }, async ({ resolveDir, kind, pluginData }) => {
+      if (pluginData) return undefined
+      const { path } = await build.resolve("ink", { resolveDir, kind, pluginData: true })
+      return { path: "ink", namespace: "ink", pluginData: dirname(path) }
+    })
+    build.onLoad({ filter: /./, namespace: "ink" }, ({ pluginData: resolveDir }) => ({
+      resolveDir,
+      contents: `export { default as Box } from "./components/Box.js"
+        export { default as Text } from "./components/Text.js"
+        export { default as renderToString } from "./render-to-string.js"`,
+    }))
+    build.onResolve({ filter: /^\.\/devtools\.js$/ }, ({ path }) => ({ path, external: true }))
+  },
+}
+
+const react = { jsx: "automatic", define: { "process.env.NODE_ENV": '"production"', "process.env.DEV": '"false"' } }
+const browser = { platform: "browser", format: "esm", target: "es2023", mainFields: ["browser", "module", "main"] }
 
 const commonJs = {
   format: "cjs",
@@ -36,6 +58,9 @@ const targets = {
   "plugin-host.js": { ...esModule, entryPoints: ["src/plugins/host/main.ts"], external: ["esbuild"] },
   "daemon.js": { ...esModule, entryPoints: ["src/daemon/main.ts"] },
   "mcp.js": { ...esModule, entryPoints: ["src/mcp/stdio.ts"] },
+  "tui.js": { ...esModule, ...react, entryPoints: ["src/ui/terminal/main.ts"], plugins: [onlyInkDrawing] },
+  "page.js": { ...browser, ...react, entryPoints: ["src/ui/web/main.tsx"] },
+  "page.css": { ...browser, entryPoints: ["src/ui/web/page.css"] },
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
   "fsc.cjs": { ...commonJs, entryPoints: ["src/cli/fsc.ts"] },
   "lsp.js": { ...esModule, entryPoints: ["src/lsp/main.ts"] },
@@ -51,8 +76,6 @@ export async function bundle() {
   const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
   const bundleOf = async (name) => {
     const { outputFiles } = await esbuild.build({
-      ...targets[name],
-      define: { ...targets[name].define, bundledAs: JSON.stringify({ version, build }) },
       absWorkingDir: root,
       bundle: true,
       platform: "node",
@@ -60,6 +83,8 @@ export async function bundle() {
       mainFields: ["module", "main"],
       target: "node20",
       write: false,
+      ...targets[name],
+      define: { ...targets[name].define, bundledAs: JSON.stringify({ version, build }) },
     })
     return outputFiles[0].contents
   }

@@ -7,3 +7,11 @@ export function printable(text: string): string {
     match === "\r\n" ? "\n" : `\\x${match.charCodeAt(0).toString(16).padStart(2, "0")}`,
   )
 }
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`
+}
+
+export function duration(milliseconds: number): string {
+  return milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(1)} s`
+}

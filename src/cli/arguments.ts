@@ -1,6 +1,8 @@
 import type { Command } from "commander"
+import { hasTerminal } from "./ui.ts"
 
 const sessionFlag = /^(-r|--(bare|reference|lib|load|use|with|compilertool))(=|$)/
+const watchFlag = /^--(json|no-watch|filter|pattern|category|project|file|shard|timeout)(=|$)/
 const flagsOfNoCommand = ["-h", "--help", "-V", "--version"]
 
 /** Puts the command's name first, so that options may come before it, and supplies the default when there is none. */
@@ -26,7 +28,9 @@ export function commandFirst(program: Command, given: readonly string[]): string
 
 function defaultCommand(args: readonly string[]): string[] {
   if (args.includes("--prune")) return ["session", "prune"]
-  return args.some((arg) => sessionFlag.test(arg)) ? ["connect", "--switch"] : ["watch"]
+  if (args.some((arg) => sessionFlag.test(arg))) return ["connect", "--switch"]
+  const wantsUi = args.includes("--both") || (!args.some((arg) => watchFlag.test(arg)) && hasTerminal())
+  return wantsUi ? ["tui", "--start"] : ["watch"]
 }
 
 /** F# Interactive's options take their values after a colon. */

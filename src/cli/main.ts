@@ -17,17 +17,21 @@ import { addRunCommand } from "./run.ts"
 import { addScriptCommands } from "./scripts.ts"
 import { addSessionCommands } from "./sessions.ts"
 import { addTestCommands } from "./testing.ts"
+import { addUiCommands } from "./ui.ts"
 
 const args = process.argv.slice(2)
 const wantsJson = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json")
 
 function createProgram(): Command {
   const program = new Command("fslive")
-    .description("Save an F# file, and get errors, test verdicts and a REPL at once. With no command, runs watch.")
+    .description(
+      "Save an F# file, and get errors, test verdicts and a REPL at once. With no command, opens the terminal UI, or off a terminal runs watch.",
+    )
     .version(thisBuild.version)
     .exitOverride()
     .configureOutput({ outputError: () => {} })
   addDaemonFlags(program)
+  addUiCommands(program)
   addCheckCommand(program)
   addQuestionCommands(program)
   addLspCommand(program)

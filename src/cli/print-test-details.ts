@@ -1,7 +1,7 @@
 import { relative } from "node:path"
+import { duration } from "../base/text.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { counted, printLine, table } from "./print.ts"
-import { duration } from "./print-tests.ts"
 
 const mostTracedTests = 20
 

@@ -1,4 +1,6 @@
 import { hasErrors } from "../base/severity.ts"
+import { shortTrace } from "../base/stack-trace.ts"
+import { duration } from "../base/text.ts"
 import type { DaemonEvent } from "../operations/events.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { counted, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
@@ -8,8 +10,6 @@ export type Failure = Verdict["failures"][number]
 type Summary = Pick<Verdict, "ok" | "counts" | "held" | "ran" | "phases" | "problems" | "disagreements">
 
 const disagreementKinds = { "missed selection": "Missed selection", flaky: "Flaky test" } as const
-const mostFrames = 8
-const libraryFrame = /^at (System|Microsoft|Xunit|NUnit|Expecto|FsCheck|Fslive)\./
 
 /** Prints all that a finished run found. */
 export function printReport(report: OutputOf<"test">): void {
@@ -64,19 +64,6 @@ export function runnerNotes(runners: Verdict["runners"]): string[] {
   return runners.flatMap(({ project, runner, reason }) =>
     reason ? [`${project} runs through ${runner}, which is slower: ${reason}.`] : [],
   )
-}
-
-export function duration(milliseconds: number): string {
-  return milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(1)} s`
-}
-
-/** The user's frames, and the one that they called. */
-function shortTrace(stackTrace: string): string {
-  const frames = stackTrace.split(/\r?\n/).map((frame) => frame.trim())
-  const isUsers = (frame: string): boolean => /:line \d+$/.test(frame) && !libraryFrame.test(frame)
-  const start = Math.max(0, frames.findIndex(isUsers) - 1)
-  const end = frames.findLastIndex(isUsers) + 1 || frames.length
-  return frames.slice(start, Math.min(end, start + mostFrames)).join("\n")
 }
 
 function indented(text: string, indent: string): string {

@@ -1,8 +1,8 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { formatDiagnostic } from "../base/severity.ts"
-import { printable } from "../base/text.ts"
+import { counted, printable } from "../base/text.ts"
 
-export { formatDiagnostic, printable }
+export { counted, formatDiagnostic, printable }
 
 const colours = { red: 31, green: 32, yellow: 33, dim: 2 } as const
 const severityColours = { error: "red", warning: "yellow", info: "dim" } as const
@@ -48,10 +48,6 @@ export function summarizeDiagnostics(diagnostics: readonly Diagnostic[]): string
   const count = (wanted: string): string =>
     counted(diagnostics.filter(({ severity }) => severity === wanted).length, wanted)
   return `${count("error")}, ${count("warning")}`
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`
 }
 
 /** Lines up the cells. Figures are padded on the left. */

@@ -10,6 +10,7 @@ import { type Claim, claimsFolder, unusableHome, watchdogFile } from "../base/ho
 import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
 import { defaultPort, exposureWarnings, readSettings, type Settings, urlHostOf } from "../base/settings.ts"
+import { Tickets } from "../base/tickets.ts"
 import { Usage } from "../base/usage.ts"
 import { Builds } from "../builds/builds.ts"
 import { createApp } from "../http/app.ts"
@@ -83,6 +84,7 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
     builds: new Builds(),
     sessions: new Sessions(workspaces, settings),
     daemon: { port, host: settings.host, stop },
+    signIns: new Tickets(),
     scripts: new ScriptWorkers(),
     looseCompiler: new LooseCompiler(),
   }

@@ -6,9 +6,10 @@ import { followEvents } from "../operations/events.ts"
 import { perform } from "../operations/perform.ts"
 import type { Services } from "../operations/services.ts"
 import { type Failure, failureOf, Refusal, statusOf } from "./failure.ts"
-import { refusalOf } from "./guard.ts"
+import { refusalOf, refusalOfSite } from "./guard.ts"
 import { readInput } from "./input.ts"
 import { backlogLimitBytes, Outbox } from "./outbox.ts"
+import { pageRoutes } from "./page.ts"
 
 /** One line of a streamed answer. The last is a result or an error. */
 export type Line =
@@ -24,7 +25,7 @@ export type Serving = {
   readonly stopping: AbortSignal
 }
 
-type Http = { Bindings: HttpBindings }
+export type Http = { Bindings: HttpBindings }
 
 export function createApp(serving: Serving): Hono<Http> {
   const app = new Hono<Http>()
@@ -36,7 +37,9 @@ export function createApp(serving: Serving): Hono<Http> {
     const credentials = { host, origin: headers.origin, authorization: headers.authorization }
     context.header("Cache-Control", "no-store")
     context.header("X-Content-Type-Options", "nosniff")
-    const refusal = refusalOf(credentials, { address, port, token: serving.token })
+    // The page's files hold no secret, and its calls have a guard of their own.
+    const guard = context.req.path.startsWith("/ui/") ? refusalOfSite : refusalOf
+    const refusal = guard(credentials, { address, port, token: serving.token })
     if (refusal?.status === 401) context.header("WWW-Authenticate", "Bearer")
     if (refusal) throw refusal
     if (serving.stopping.aborted) return context.json({ error: failureOf(serving.stopping.reason) }, 503)
@@ -47,6 +50,7 @@ export function createApp(serving: Serving): Hono<Http> {
     context.header("Allow", "POST")
     throw new Refusal(405, "Operations are called with POST.")
   })
+  app.route("/ui/", pageRoutes(serving, answer))
   app.get("/events", (context) => streamEvents(context, serving))
   app.on(["GET", "POST", "DELETE"], ["/mcp", "/sse"], async (context) => {
     const over = new Promise((resolve) => context.env.outgoing.once("close", resolve))

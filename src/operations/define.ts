@@ -3,6 +3,7 @@ import { z } from "zod"
 import type { HostedAppStatus } from "../reload/hosted-app.ts"
 import type { Launch } from "../reload/launch.ts"
 import type { DaemonEvent } from "./events.ts"
+import type { News } from "./screen/news.ts"
 import type { Services } from "./services.ts"
 
 /** What an operation tells its caller before its result. */
@@ -14,6 +15,7 @@ export type Update =
   /** `relays`: by descriptor, the socket over which each of the caller's streams must be relayed. */
   | { readonly type: "script"; readonly pid: number; readonly relays: readonly (string | null)[] }
   | { readonly type: "event"; readonly event: DaemonEvent }
+  | { readonly type: "news"; readonly news: News }
 
 export type Call = Services & {
   /** Aborts when the caller goes away. */

@@ -1,6 +1,7 @@
 import type { z } from "zod"
 import { appOperations } from "./apps.ts"
 import { buildOperations } from "./build.ts"
+import { availableProjects } from "./available-projects.ts"
 import { check } from "./check.ts"
 import { coverage } from "./coverage.ts"
 import { daemonOperations } from "./daemon.ts"
@@ -11,7 +12,8 @@ import { format } from "./format.ts"
 import { init } from "./init.ts"
 import { pluginOperations } from "./plugins.ts"
 import { hostedAppOperations } from "./hosted-apps.ts"
-import { overviewOperations } from "./overview.ts"
+import { screenActions } from "./screen/actions.ts"
+import { screenOperations } from "./screen/follow.ts"
 import { scriptOperations } from "./scripts.ts"
 import { sessionHistory } from "./session-history.ts"
 import { sessionManagement } from "./session-management.ts"
@@ -36,7 +38,9 @@ export const operations = [
   ...appOperations,
   ...hostedAppOperations,
   verify,
-  ...overviewOperations,
+  availableProjects,
+  ...screenOperations,
+  ...screenActions,
   ...sessionOperations,
   ...scriptOperations,
   ...sessionManagement,

@@ -20,7 +20,7 @@ const testPolicy = defineOperation({
     const policies = call.testing.policiesOf(await call.workspaces.require(input))
     if (input.category && input.policy)
       policies.set(input.category, input.policy === "default" ? undefined : input.policy)
-    return describe(policies.current())
+    return describeRules(policies.current())
   },
 })
 
@@ -33,11 +33,11 @@ const liveTesting = defineOperation({
   run: async ({ state, ...input }, call) => {
     const policies = call.testing.policiesOf(await call.workspaces.require(input))
     if (state) policies.setLive(state === "default" ? undefined : state === "on")
-    return describe(policies.current())
+    return describeRules(policies.current())
   },
 })
 
-function describe(current: Rules): z.infer<typeof rules> {
+export function describeRules(current: Rules): z.infer<typeof rules> {
   const policies = Object.fromEntries(category.options.map((name) => [name, current.policyOf(name)]))
   return rules.parse({ live: current.live, policies })
 }

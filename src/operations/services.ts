@@ -1,3 +1,4 @@
+import type { Tickets } from "../base/tickets.ts"
 import type { Plugins } from "../plugins/plugins.ts"
 import type { LooseCompiler } from "../language/loose-compiler.ts"
 import type { Builds } from "../builds/builds.ts"
@@ -7,6 +8,7 @@ import type { ScriptWorkers } from "../scripts/workers.ts"
 import type { Sessions } from "../sessions/sessions.ts"
 import type { Testing } from "../testing/testing.ts"
 import type { Workspaces } from "../workspace/workspaces.ts"
+import type { Place } from "./define.ts"
 
 /** The daemon's own process. */
 export type Daemon = {
@@ -28,5 +30,7 @@ export type Services = {
   readonly sessions: Sessions
   readonly scripts: ScriptWorkers
   readonly looseCompiler: LooseCompiler
+  /** The browser UI's one-time links, each with the place that it opens. */
+  readonly signIns: Tickets<Place>
   readonly daemon: Daemon
 }

@@ -64,10 +64,16 @@ export async function specOf(given: SessionPlace, { workspaces }: Call, script?:
 
 /** The session that the input means, if there is one. */
 export async function findSession(where: SessionPlace, call: Call): Promise<Session | undefined> {
+  return (await sessionFinder(where, call))()
+}
+
+/** Looks at the disk once, for a caller that asks again and again. */
+export async function sessionFinder(where: SessionPlace, call: Call): Promise<() => Session | undefined> {
   const { registry } = call.sessions
-  if (where.session !== undefined) return registry.named(where.session)
+  const { session } = where
+  if (session !== undefined) return () => registry.named(session)
   const spec = await specOf(where, call)
-  return chosenFor(where, spec, call) ?? registry.existing(spec)
+  return () => chosenFor(where, spec, call) ?? registry.existing(spec)
 }
 
 /** The session that the input means, which is made if need be. */

@@ -12,7 +12,7 @@ import { type Call, defineOperation } from "./define.ts"
 import { findSession, sessionPlace, withNews, withSession } from "./session-place.ts"
 
 export const longestCode = 1_000_000
-const code = z.string().max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
+export const code = z.string().max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
 
 export const transcript = z
   .boolean()

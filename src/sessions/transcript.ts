@@ -1,6 +1,14 @@
 import type { PieceResult } from "./evaluation.ts"
 import type { Stream } from "./output.ts"
 
+/** One step of a submission. `value` is the JSON form of the last piece's value, if the submitter asked for it. */
+export type Happening =
+  | { readonly kind: "submitted"; readonly id: number; readonly code: string }
+  | { readonly kind: "printed"; readonly stream: Stream; readonly text: string }
+  | { readonly kind: "piece"; readonly result: PieceResult }
+  | { readonly kind: "value"; readonly json: string }
+  | { readonly kind: "interrupted"; readonly message: string }
+
 /** What a person sees after a piece has run, as F# Interactive divides it between the streams. */
 export function transcriptOf({ diagnostics, exception, echo }: PieceResult): { stream: Stream; text: string }[] {
   const problems = diagnostics.map(

@@ -8,7 +8,7 @@ import { type ResultsEvent, ResultStream, type TestEvent, testEvent } from "./ev
 import { Follower, type Following } from "./following.ts"
 import type { Policies } from "./policies.ts"
 import { coverageOf } from "./recorded-coverage.ts"
-import type { Explanation, TestReport, Trace } from "./report.ts"
+import type { Explanation, TestReport, TestResult, Trace } from "./report.ts"
 import { explanationsOf, reportOf } from "./reporting.ts"
 import type { TestRequest } from "./request.ts"
 import { isWhole, testScope } from "./scope.ts"
@@ -29,6 +29,7 @@ export class Testing {
   readonly events = new Emitter<TestEvent | ResultsEvent>()
   readonly #workspaces = new WeakMap<Workspace, Parts>()
   readonly #verdicts = new WeakMap<Workspace, TestEvent>()
+  readonly #results = new WeakMap<Workspace, readonly TestResult[]>()
 
   /** With live testing on, saves run tests from now on, although nobody has asked yet. */
   attend(workspace: Workspace): void {
@@ -46,6 +47,11 @@ export class Testing {
   /** The last one on the whole suite and on saved files. It may be of an older generation. */
   verdictOf(workspace: Workspace): TestEvent | undefined {
     return this.#verdicts.get(workspace)
+  }
+
+  /** Every test of that verdict. */
+  resultsOf(workspace: Workspace): readonly TestResult[] {
+    return this.#results.get(workspace) ?? []
   }
 
   /** The verdicts for the files as they are on disk. A save while it runs makes it answer for that save. */
@@ -137,7 +143,10 @@ export class Testing {
     // A green part must not pass for a green whole.
     if (isWhole(request.scope) && !request.independent) {
       const verdict = testEvent(path, report, request.confirmed)
-      if (!verdict.unsaved) this.#verdicts.set(workspace, verdict)
+      if (!verdict.unsaved) {
+        this.#verdicts.set(workspace, verdict)
+        this.#results.set(workspace, report.tests)
+      }
       this.events.emit(verdict)
     }
     return { answers, report }

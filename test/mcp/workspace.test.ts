@@ -43,7 +43,7 @@ test("verify gives errors, failed tests and the app's reload for the files as th
   expect(await agent.call("verify")).toMatchObject({ ok: true, apps: [{ outcome: "unchanged" }] })
 
   edit(bill, "Length / 5", "Length / 4")
-  expect(await screen()).toContain("stale, as files have changed")
+  expect(await screen()).toContain("stale: STALE, files have changed")
   expect(await agent.call("verify")).toMatchObject({
     ok: false,
     tests: { failed: 1 },
@@ -51,7 +51,7 @@ test("verify gives errors, failed tests and the app's reload for the files as th
     apps: [{ outcome: "patched" }],
   })
   expect(await discount()).toBe(2)
-  expect(await screen()).toMatch(/== tests ==\nred: .*\nFAILED .*four cups[^]*Cafe.Web.fsproj running.*patched/)
+  expect(await screen()).toMatch(/^== status ==\nred: [^]*✗ four cups[^]*Cafe.Web .*patched[^]*13.60 \| 10.20/)
 
   edit(bill, "Length / 4", 'Length / "4"')
   const error = { file: bill, line: 14, code: "FS0001" }
@@ -59,7 +59,7 @@ test("verify gives errors, failed tests and the app's reload for the files as th
   expect(broken).toMatchObject({ ok: false, tests: expect.stringMatching(/not run/), apps: [{ outcome: "errors" }] })
   expect(broken.errors[0]).toMatchObject(error)
   expect((await agent.call("check_file", { file: "Cafe/Bill.fs" })).diagnostics[0]).toMatchObject(error)
-  expect(await screen()).toContain(`${bill}(14,`)
+  expect(await screen()).toContain("✗ Cafe/Bill.fs:14 ")
 
   const many = Array.from({ length: 12 }, (_, n) => `\n        let _ = missing${n}`).join("")
   edit(bill, 'Length / "4"', `Length / 5${many}`)
@@ -119,7 +119,7 @@ test("a session holds the projects that it was created with, in the solution's w
     result: "val paid: decimal = 2.00M",
   })
   expect((await cli.json(["session", "list"])).value.current).toBeNull()
-  expect(await screen()).toMatch(/\* 1 Ready[^]*== output ==\n> let paid/)
+  expect(await screen()).toMatch(/● 1 .* ready[^]*== output ==\n› let paid/)
 
   edit(bill, "Length / 5", "Length / x")
   expect(await agent.call("hard_reset_fsi_session", { rebuild: true })).toMatchObject({ ok: false })
