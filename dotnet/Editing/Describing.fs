@@ -56,8 +56,11 @@ let summaryOf (documentation: FSharpXmlDoc) : string =
     with :? XmlException ->
         ""
 
-let textOf (parts: TaggedText[]) : string =
-    parts |> Array.map _.Text |> String.concat ""
+/// Compilers from 43.13 wrap the parts in a type of their own.
+let textOf (text: obj) : string =
+    match text with
+    | :? (TaggedText[]) as parts -> parts |> Array.map _.Text |> String.concat ""
+    | _ -> text.GetType().GetProperty("Text").GetValue text :?> string
 
 /// The signature and the summary of each overload.
 let partsOf (ToolTipText elements) : (string * string)[] =

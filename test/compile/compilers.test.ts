@@ -10,12 +10,12 @@ import { runProcess } from "../support/cli.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
 import { projectFile } from "../support/solution.ts"
 
-const current = ["43.10.115", "43.12.401", "43.13.404"]
+// 43.12 is the SDK's own, which all other tests use.
+const current = ["43.10.115", "43.13.404"]
 const withOtherInternals = "43.9.100"
 const coreOf: Record<string, string> = {
   "43.9.100": "9.0.100",
   "43.10.115": "10.0.115",
-  "43.12.401": "10.1.401",
   "43.13.404": "10.1.404",
 }
 
@@ -73,6 +73,12 @@ async function hostFor(version: string) {
     return { perFile, written, whole: await host.buildWhole({ directory, arguments: [...options, "Missing.fs"] }) }
   }
 
+  const read = () =>
+    project.sourceFiles.map((path) => {
+      const content = readFileSync(path)
+      return { path, content, hash: hashOf(content), changedAt: 0 }
+    })
+
   async function compile(body: string) {
     writeFiles(root, { "App/Library.fs": library(body) })
     const framework = { name: "Microsoft.NETCore.App", version: "10.0.0" }
@@ -82,17 +88,13 @@ async function hostFor(version: string) {
       join(out, "FSharp.Core.dll"),
     )
     const output = join(out, "App.dll")
-    const sources = project.sourceFiles.map((path) => {
-      const content = readFileSync(path)
-      return { path, content, hash: hashOf(content), changedAt: 0 }
-    })
     const answer = await host.compile(
       {
         project: project.id,
         directory: project.directory,
         arguments: [...project.compilerArguments],
         inputsKey: "",
-        sources,
+        sources: read(),
         output,
         wholeProjectReason: null,
         exposePrivateNames: false,
@@ -103,14 +105,23 @@ async function hostFor(version: string) {
     return { ...answer, printed: answer.diagnostics.length > 0 ? "" : (await runProcess("dotnet", [output])).stdout }
   }
 
-  return { compile, build }
+  async function tip() {
+    const { id, directory, compilerArguments } = project
+    const subject = { project: id, directory, arguments: [...compilerArguments], inputsKey: "", sources: read() }
+    const path = join(root, "App/Library.fs")
+    const answer = await host.ask("tip", { ...subject, path }, { line: 4, column: 10 }, new AbortController().signal)
+    return answer.descriptions.map(({ signature }) => signature)
+  }
+
+  return { compile, build, tip }
 }
 
 test.each(current)("the per-file route works with FSharp.Compiler.Service %s", async (version) => {
-  const { compile, build } = await hostFor(version)
+  const { compile, build, tip } = await hostFor(version)
   expect(await compile("1")).toMatchObject({ wholeProjectReason: null, diagnostics: [], printed: "(2, 7)" })
   expect((await compile('"text"')).diagnostics).toMatchObject([{ code: "FS0001", line: 4, column: 22, endColumn: 28 }])
   expect(await compile("21")).toMatchObject({ compiledFiles: [join(root, "App/Library.fs")], printed: "(42, 7)" })
+  expect(await tip()).toEqual(["val value: unit -> int"])
   expect(await build()).toMatchObject({
     perFile: { declined: null },
     written: ["App.dll", "App.pdb", "App.xml", "Ref.dll"],
@@ -119,9 +130,10 @@ test.each(current)("the per-file route works with FSharp.Compiler.Service %s", a
 })
 
 test("a compiler whose internals differ gets the whole-project route", async () => {
-  const { compile } = await hostFor(withOtherInternals)
+  const { compile, tip } = await hostFor(withOtherInternals)
   expect(await compile("2")).toMatchObject({
     wholeProjectReason: "the per-file route does not build against this SDK's compiler",
     printed: "(4, 7)",
   })
+  expect(await tip()).toEqual(["val value: unit -> int"])
 })

@@ -41,10 +41,13 @@ function sources(edited: ReadonlySet<number>) {
   }
 }
 
+// A save of the large assembly takes seconds, so it gets the edits that its long tables bear on, and a share of the rest.
+const share = process.env.FSLIVE_TEST_ALL_EDITS ? 1 : 4
+
 describe.each([
-  { size: "a small assembly", paddings: 0, leastBytes: 0, seed: 1 },
-  { size: "an assembly of over 1 MB", paddings: 120, leastBytes: 1 << 20, seed: 2 },
-])("in $size", ({ paddings, leastBytes, seed }) => {
+  { size: "a small assembly", paddings: 0, leastBytes: 0, seed: 1, every: 1 },
+  { size: "an assembly of over 1 MB", paddings: 120, leastBytes: 1 << 20, seed: 2, every: share },
+])("in $size", ({ paddings, leastBytes, seed, every }) => {
   const all = new Set(edits.keys())
   const root = temporarySolution({
     "Lib/Lib.fsproj": projectFile({ sources: ["Padding.fs", "Edits.fs"] }),
@@ -104,7 +107,12 @@ describe.each([
   // One crash must not fail every later edit.
   beforeEach(() => (app.process.exitCode === null ? undefined : start()))
 
-  test.each(edits.map((edit, index) => ({ ...edit, index })))("$name", async ({ index, kept, restarts, invisible }) => {
+  const tried = edits.flatMap((edit, index) =>
+    index % every === 0 || /constant|literal|enum/.test(edit.name) ? [{ ...edit, index }] : [],
+  )
+  const chainLength = Math.ceil(50 / every)
+
+  test.each(tried)("$name", async ({ index, kept, restarts, invisible }) => {
     expect(fresh.before[index] === fresh.after[index] && kept === undefined).toBe(invisible ?? false)
     expect(await app.ask(`E${index}`)).toBe(fresh.before[index])
     const { outcome, reason } = await toggle(index)
@@ -113,14 +121,14 @@ describe.each([
     expect(await app.ask(`E${index}`)).toBe(kept ?? fresh.after[index])
   })
 
-  test(`a chain of 50 edits and reverts in one process (seed ${seed})`, async () => {
+  test(`a chain of ${chainLength} edits and reverts in one process (seed ${seed})`, async () => {
     const isStateless = ({ lib, restarts }: (typeof edits)[number]) => !restarts && !/mutable|ResizeArray/.test(lib)
     const candidates = edits.flatMap((edit, index) => (isStateless(edit) ? [index] : []))
     // Few enough that most are taken back and made again.
     const [chosen] = fc.sample(fc.shuffledSubarray(candidates, { minLength: 16, maxLength: 16 }), { seed, numRuns: 1 })
     edited.clear()
     await start()
-    for (const index of fc.sample(fc.constantFrom(...chosen!), { seed, numRuns: 50 })) {
+    for (const index of fc.sample(fc.constantFrom(...chosen!), { seed, numRuns: chainLength })) {
       expect(await toggle(index), edits[index]!.name).toMatchObject({ reason: null })
       for (const probed of chosen!)
         expect(await app.ask(`E${probed}`), edits[probed]!.name).toBe(

@@ -64,10 +64,11 @@ let private declaredBy (syntax: obj) : (string * Ident list * range) option =
     | :? SynValSig as SynValSig(ident = SynIdent(ident = name); synType = shape; isMutable = isMutable; range = range) ->
         Some(kindOfValue None shape.IsFun isMutable, [ name ], range)
     | :? SynBinding as (SynBinding(headPat = Outline.Binds(name, parameters); valData = data; isMutable = isMutable) as binding) ->
+        let (SynBinding(trivia = trivia)) = binding
         let (SynValData(memberFlags = flags)) = data
 
         let whole =
-            Range.unionRanges binding.Trivia.LeadingKeyword.Range binding.RangeOfBindingWithRhs
+            Range.unionRanges trivia.LeadingKeyword.Range binding.RangeOfBindingWithRhs
 
         Some(kindOfValue flags (not parameters.IsEmpty) isMutable, [ name ], whole)
     | _ -> None

@@ -1,7 +1,10 @@
 /// Parses and checks through the compiler's public API, which keeps a state of its own for each project.
 module Fslive.Compiler.Language.PublicChecker
 
+open System
 open System.IO
+open System.Security.Cryptography
+open System.Text
 open System.Threading
 open System.Threading.Tasks
 open FSharp.Compiler.CodeAnalysis
@@ -84,14 +87,14 @@ let checkable (subject: Subject) (texts: Text list) (text: Text) (cancellation: 
         | None -> looseOptionsOf subject cancellation
 
     let fileOf (_: FSharpProjectOptions) (path: string) =
-        match texts |> List.tryFind (fun known -> known.FileName = path) with
-        | Some known ->
-            FSharpFileSnapshot(
-                path,
-                known.Version,
-                fun () -> Task.FromResult(SourceTextNew.ofISourceText known.Code.Value)
-            )
-        | None -> FSharpFileSnapshot.CreateFromString(path, (if File.Exists path then File.ReadAllText path else ""))
+        let version, code =
+            match texts |> List.tryFind (fun known -> known.FileName = path) with
+            | Some known -> known.Version, known.Code
+            | None ->
+                let loaded = if File.Exists path then File.ReadAllText path else ""
+                Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes loaded)), lazy SourceText.ofString loaded
+
+        FSharpFileSnapshot(path, version, fun () -> Task.FromResult(SourceTextNew.ofISourceText code.Value))
         |> async.Return
 
     {

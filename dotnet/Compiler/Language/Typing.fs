@@ -112,7 +112,9 @@ let private methodOverloads (file: Checked) (position: pos) : OverloadsResult op
             file.Checking.GetMethods(name.Line, name.Column, lineOf file.Text name.Line, Some call.LongId)
 
         let overloadOf (method: MethodGroupItem) : Overload =
-            let parameters = method.Parameters |> Array.map (_.Display >> Describing.textOf)
+            let parameters =
+                method.Parameters
+                |> Array.map (fun parameter -> Describing.textOf parameter.Display)
 
             {
                 Label =
