@@ -29,8 +29,7 @@ const onlyInkDrawing = {
     })
     build.onLoad({ filter: /./, namespace: "ink" }, ({ pluginData: resolveDir }) => ({
       resolveDir,
-      contents: `export { default as Box } from "./components/Box.js"
-        export { default as Text } from "./components/Text.js"
+      contents: `export { default as Text } from "./components/Text.js"
         export { default as renderToString } from "./render-to-string.js"`,
     }))
     build.onResolve({ filter: /^\.\/devtools\.js$/ }, ({ path }) => ({ path, external: true }))

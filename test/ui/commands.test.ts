@@ -85,7 +85,7 @@ test("80x24 works without colour, with wide characters, and at any size after th
   terminal.run("resize-window", "-x", "20", "-y", "5")
   await terminal.shows("Too small")
   terminal.run("resize-window", "-x", "130", "-y", "30")
-  await terminal.shows(/^╭─ 1 Tests.{48}╮╭─ Output ─{60}╮$[^]*日本語/m)
+  await terminal.shows(/^╭─ 1 Tests.{50}╮╭─ Output ─{58}╮$[^]*日本語/m)
   terminal.press("F1")
   await terminal.shows(/Alt\+Enter, Ctrl\+J +evaluate/)
   terminal.press("q", "C-c", "C-c", "C-c")

@@ -11,7 +11,7 @@ export type Shell = {
   readonly perform: (effect: ShellEffect) => void
 }
 
-const reconnectMs = 500
+const reconnectMs = { first: 250, longest: 2000 }
 /** News is drawn at most this often, which leaves the time for keys. */
 const newsFrameMs = 40
 
@@ -73,12 +73,13 @@ export class Program {
   }
 
   async #follow(signal: AbortSignal): Promise<void> {
-    while (!signal.aborted) {
+    for (let pause = reconnectMs.first; !signal.aborted; pause = Math.min(pause * 1.5, reconnectMs.longest)) {
       const reason = await this.#shell
         .call("screen-follow", this.model.place, { onUpdate: this.#onUpdate, signal })
         .then(() => "The workspace was closed.", messageOf)
+      if (this.model.link.state === "open") pause = reconnectMs.first
       this.dispatch({ type: "lost", reason })
-      await delay(reconnectMs, signal)
+      await delay(pause, signal)
     }
   }
 

@@ -4,7 +4,7 @@ import { isQuestion } from "../core/update/prompt.ts"
 import { type Hint, hintsOf, noticeOf, promptLabel } from "../core/view/hints.ts"
 import { statusOf } from "../core/view/status.ts"
 import { fit, safe, widthOf, widthOfAll } from "./cells.ts"
-import type { Cell } from "./line.tsx"
+import type { Cell } from "./ink.tsx"
 
 export const spinMs = 120
 const spinner = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"

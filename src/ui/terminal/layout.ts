@@ -50,7 +50,7 @@ export class Layout {
   #panes(model: Model, body: Area): Frame {
     const { focus } = model
     const isWide = body.width >= twoColumnsFrom
-    const leftWidth = isWide ? Math.max(58, Math.round(body.width * 0.45)) : body.width
+    const leftWidth = isWide ? Math.max(61, Math.round(body.width * 0.45)) : body.width
     const [left, right] = [
       { ...body, width: leftWidth },
       isWide ? { ...body, x: leftWidth, width: body.width - leftWidth } : body,

@@ -5,7 +5,7 @@ import { assistanceOf, editorLines, editorPlaceholder, menuOf } from "../core/vi
 import { helpOf } from "../core/view/hints.ts"
 import { listRegion, tabsOf } from "../core/view/lists.ts"
 import { fit, safe, widthOf, widthOfAll, wrap, wrapRow } from "./cells.ts"
-import type { Cell } from "./line.tsx"
+import type { Cell } from "./ink.tsx"
 import type { Strip } from "./screen.ts"
 
 export type Area = { readonly x: number; readonly y: number; readonly width: number; readonly height: number }

@@ -1,7 +1,5 @@
 import { writeSync } from "node:fs"
-import { stripVTControlCharacters } from "node:util"
-import { widthOf } from "./cells.ts"
-import { type Cell, drawLine } from "./line.tsx"
+import { type Cell, drawCell } from "./ink.tsx"
 
 /** Cells count from 0. */
 export type Strip = { readonly x: number; readonly y: number; readonly width: number; readonly cells: readonly Cell[] }
@@ -47,11 +45,9 @@ export class Screen {
     const shown = new Map<string, string>()
     let changes = ""
     for (const { x, y, width, cells } of strips) {
-      const [place, text] = [`${x} ${y} ${width}`, drawLine(cells, width)]
+      const [place, text] = [`${x} ${y} ${width}`, cells.map(drawCell).join("")]
       shown.set(place, text)
-      if (this.#shown.get(place) === text) continue
-      // Ink drops the spaces at the end of a line.
-      changes += moveTo(x, y) + text + " ".repeat(Math.max(0, width - widthOf(stripVTControlCharacters(text))))
+      if (this.#shown.get(place) !== text) changes += moveTo(x, y) + text
     }
     this.#shown = shown
     process.stdout.write(

@@ -5,7 +5,7 @@ import { fileNameOf } from "../core/tools.ts"
 import { PaneView, type Props } from "./pane.tsx"
 import { Empty } from "./rows.tsx"
 
-const kinds = ["read", "compile", "link", "test", "reload"] as const
+const kinds = ["read", "compile", "link", "test", "other", "reload"] as const
 
 type Phase = { readonly name: string; readonly kind: (typeof kinds)[number]; readonly milliseconds: number }
 
@@ -76,7 +76,7 @@ const Saves = memo(function Saves({ saves }: { saves: readonly Save[] }): ReactN
 })
 
 /** An app is patched while the tests run, so it has a lane of its own. */
-function lanesOf({ phases, verdict, reload }: Save): Phase[][] {
+function lanesOf({ phases, verdict, reload, milliseconds: total }: Save): Phase[][] {
   const compiling = Object.entries(phases).map(([name, milliseconds]): Phase => {
     return { name, milliseconds, kind: name === "scan" || name === "load" ? "read" : "compile" }
   })
@@ -85,8 +85,13 @@ function lanesOf({ phases, verdict, reload }: Save): Phase[][] {
     { name: "link", kind: "link", milliseconds: link },
     { name: `${verdict?.ran} tests`, kind: "test", milliseconds: run },
   ]
-  const lanes = [[...compiling, ...testing]]
+  const lanes = [filled([...compiling, ...testing], total, { name: "choosing tests, and waiting", kind: "other" })]
   if (reload?.outcome !== "patched" && reload?.outcome !== "restarted") return lanes
-  const milliseconds = reload.milliseconds - compiling.reduce((sum, phase) => sum + phase.milliseconds, 0)
-  return [...lanes, [...compiling, { name: `app ${reload.outcome}`, kind: "reload", milliseconds }]]
+  return [...lanes, filled(compiling, reload.milliseconds, { name: `app ${reload.outcome}`, kind: "reload" })]
+}
+
+/** With one more phase, for the rest of the time. */
+function filled(phases: readonly Phase[], total: number, rest: Omit<Phase, "milliseconds">): Phase[] {
+  const known = phases.reduce((sum, { milliseconds }) => sum + milliseconds, 0)
+  return [...phases, { ...rest, milliseconds: Math.max(0, total - known) }]
 }
