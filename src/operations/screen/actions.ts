@@ -47,15 +47,14 @@ const source = defineOperation({
   summary: "The text of a workspace's file, and its coverage by the tests that a save runs.",
   input: place.extend({ file: z.string().max(10_000), withCoverage: z.boolean().default(false) }),
   output: z.object({ generation: z.int(), text: z.string(), coverage: coverageSummary.shape.files.element.nullable() }),
-  run: async ({ file, withCoverage, ...input }, { workspaces, testing, signal }) => {
+  run: async ({ file, withCoverage, ...input }, { workspaces, testing, plugins, signal }) => {
     const workspace = await workspaces.require(input)
     const generation = await workspace.current()
-    const isOwn = generation.solution.projects.some(
-      ({ path, sourceFiles }) => path === file || sourceFiles.includes(file),
-    )
+    const isOwn =
+      generation.solution.projects.some(({ sourceFiles }) => sourceFiles.includes(file)) ||
+      [...generation.diagnostics, ...plugins.of(workspace).ledger.all()].some((problem) => problem.file === file)
     const size = statOf(file)?.size
-    if (!isOwn || size === undefined)
-      throw new FsliveError("usage", `${file} is not a file of the workspace's projects.`)
+    if (!isOwn || size === undefined) throw new FsliveError("usage", `${file} is not one of the workspace's sources.`)
     if (size > largestSource) throw new FsliveError("usage", `${file} is over 2 MB. Open it in an editor.`)
     const text = decodeLeniently(await readFile(file), file)
     const { coverage: recorded } =
