@@ -4,6 +4,8 @@ import {
   type Connection,
   type WorkDoneProgressServerReporter,
 } from "vscode-languageserver"
+import { Board } from "./board.ts"
+import { CoverageMarks } from "./coverage.ts"
 import type { Files } from "./files.ts"
 import type { Editor } from "./following.ts"
 import { Problems } from "./problems.ts"
@@ -14,15 +16,21 @@ export function editorOf(
   connection: Connection,
   files: Files,
   settings: Settings,
-  { workspace }: ClientCapabilities,
+  { workspace, experimental }: ClientCapabilities,
 ): Editor {
+  const board = new Board(connection, files, (experimental as { fslive?: unknown } | undefined)?.fslive === true)
   return {
     files,
     settings,
+    board,
+    coverage: new CoverageMarks(board, files, settings.coverageMarks),
+    live: { isOn: settings.liveTests },
     problems: new Problems(connection, files),
     progress() {
       let reporter: Promise<WorkDoneProgressServerReporter> | undefined
+      const activity = board.activity()
       return (message) => {
+        activity(message)
         if (message !== undefined)
           reporter ??= connection.window.createWorkDoneProgress().then((made) => (made.begin("fslive"), made))
         reporter?.then((shown) => (message === undefined ? shown.done() : shown.report(message))).catch(() => {})

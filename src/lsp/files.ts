@@ -62,6 +62,11 @@ export class Files {
       return saved !== undefined && (saved === text || plain(saved) === plain(text)) ? [] : { file, text }
     })
   }
+
+  /** Scripts do not count, since no test depends on them. */
+  hasUnsavedSources(): boolean {
+    return this.unsaved().some(({ file }) => /\.fsi?$/i.test(file))
+  }
 }
 
 export function isFSharp(path: string): boolean {

@@ -1,9 +1,13 @@
 import { setTimeout as delay } from "node:timers/promises"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { isCancellation, messageOf } from "../base/errors.ts"
+import { hashOf } from "../base/hash.ts"
 import { call, type CallOptions, callRunning } from "../cli/client.ts"
 import type { Place } from "../operations/define.ts"
 import type { DaemonEvent } from "../operations/events.ts"
+import type { OutputOf } from "../operations/index.ts"
+import type { Board } from "./board.ts"
+import type { CoverageMarks } from "./coverage.ts"
 import type { Files } from "./files.ts"
 import { onLine, type Problems } from "./problems.ts"
 import { isUsageError } from "./requests.ts"
@@ -14,6 +18,10 @@ export type Editor = {
   readonly files: Files
   readonly problems: Problems
   readonly settings: Settings
+  readonly board: Board
+  readonly coverage: CoverageMarks
+  /** Whether tests run unasked. It starts as the settings say. */
+  readonly live: { isOn: boolean }
   /** Shows what a long step is doing, until the returned function is called with nothing. */
   progress(): (message?: string) => void
   /** The editor should ask again for its lenses, or for what it shows of types. */
@@ -37,30 +45,56 @@ export class Following {
   readonly #editor: Editor
   readonly #closed = new AbortController()
   #turn = new AbortController()
+  #watching = new AbortController()
+  #checkedTexts = ""
 
   constructor(editor: Editor, place: Place, workspace: string | null, key: string) {
     this.#editor = editor
     this.place = place
     this.workspace = workspace
     this.#key = key
-    this.refresh()
-    if (workspace === null) return
-    void this.#listen("follow", (event) => this.#hear(event))
+    this.restart()
+    if (workspace !== null) void this.#listen("follow", (event) => this.#hear(event), this.#closed.signal)
+  }
+
+  /** Takes up a change in what runs unasked. */
+  restart(): void {
+    this.#recheck()
+    this.#watching.abort()
+    this.#watching = new AbortController()
+    if (this.workspace === null || !this.#editor.live.isOn) return
     // A watcher hears when a data file changes, and when a fresh process corrects a result.
-    if (editor.settings.liveTests) void this.#listen("watch", ({ type }) => type === "tests" && this.#recheck())
+    const signal = AbortSignal.any([this.#watching.signal, this.#closed.signal])
+    void this.#listen("watch", ({ type }) => type === "tests" && this.#recheck(), signal)
   }
 
   /** The sources have changed, so no earlier result stands. */
   refresh(edited?: string): void {
-    if (this.tests.some(({ outcome }) => outcome === "passed"))
-      this.#showTests(this.tests.map((test) => (test.outcome === "passed" ? { ...test, outcome: "stale" } : test)))
+    this.#editor.coverage.clear(this.#key)
+    // A failure stays in view until its new verdict, if one is coming.
+    const lapses = ({ outcome }: TestResult): boolean =>
+      outcome === "passed" || (outcome === "failed" && !this.#editor.live.isOn)
+    if (!this.#editor.live.isOn) this.#report("tests", [])
+    if (this.tests.some(lapses))
+      this.#showTests(this.tests.map((test) => (lapses(test) ? { ...test, outcome: "stale" } : test)))
     this.#recheck(edited)
   }
 
-  /** Takes the results of a run that the user asked for. */
-  accept(ran: readonly TestResult[]): void {
-    const keyOf = ({ project, name }: TestResult): string => `${project} ${name}`
-    this.#showTests([...new Map([...this.tests, ...ran].map((test) => [keyOf(test), test])).values()])
+  /** A file was opened or closed, which changes the sources only if its text is not the disk's. */
+  revisit(uri?: string): void {
+    if (textsOf(this.#editor.files) === this.#checkedTexts) this.#recheck(uri)
+    else this.refresh(uri)
+  }
+
+  /** Call it as a run that the user asked for begins. What it returns shows the results, unless they have typed since. */
+  expectRun(): (report: OutputOf<"test">) => void {
+    const before = textsOf(this.#editor.files)
+    return ({ tests: ran, problems }) => {
+      if (textsOf(this.#editor.files) !== before) return
+      const tests = [...new Map([...this.tests, ...ran].map((test) => [keyOf(test), test])).values()]
+      this.#report("tests", failuresOf({ tests, problems }, this.#key))
+      this.#showTests(tests)
+    }
   }
 
   close(): void {
@@ -79,13 +113,17 @@ export class Following {
     }
     delay(typingPauseMs, undefined, { signal })
       .then(async () => {
+        this.#checkedTexts = textsOf(this.#editor.files)
         if (!this.#editor.settings.testsOnly) await this.#diagnose(edited, options)
-        if (this.workspace !== null) await this.#test(this.workspace, options)
+        if (this.workspace === null) return
+        await this.#test(this.workspace, options)
+        await this.#editor.coverage.renew(this.workspace, this.place, options)
       })
       .catch((error: unknown) => {
         if (signal.aborted) return
         // A save, or another editor's text, came first.
         if (isCancellation(error)) return this.#recheck(edited)
+        this.#show({ errors: 1 })
         this.#report(
           "compiler",
           this.#paths().map((file) => remarkOn(file, error)),
@@ -116,43 +154,55 @@ export class Following {
     for (const file of this.#paths()) if (!checked.includes(file)) diagnostics.push(...(await checkFile(file)))
     options.signal?.throwIfAborted()
     this.#report("compiler", diagnostics)
+    this.#show({ errors: errorsIn(diagnostics), isConnected: true })
     this.#editor.outdate("types")
   }
 
   async #test(workspace: string, options: CallOptions): Promise<void> {
-    const { files, settings } = this.#editor
-    if (!settings.liveTests) {
+    const { files, live, settings } = this.#editor
+    if (!live.isOn) {
       const { tests } = await call("discover", this.place, options)
+      options.signal?.throwIfAborted()
+      if (settings.testsOnly) this.#show({ errors: 0, isConnected: true })
+      // A result of a run that the user asked for stands until the next edit.
+      const known = new Map(this.tests.map((test) => [keyOf(test), test]))
       return this.#showTests(
-        tests.map(({ name, project, file, line }) => ({ name, project, outcome: "stale", definedAt: { file, line } })),
+        tests.map(({ name, project, file, line }) => ({
+          ...(known.get(keyOf({ name, project })) ?? { name, project, outcome: "stale" }),
+          definedAt: { file, line },
+        })),
       )
     }
     const report = await call("testLive", { ...this.place, buffers: files.unsaved() }, options)
     options.signal?.throwIfAborted()
     this.#report("tests", failuresOf(report, workspace))
+    this.#show({ errors: errorsIn(report.diagnostics) + report.problems.length, isConnected: true })
     this.#showTests(report.tests)
   }
 
   #hear(event: DaemonEvent): void {
     if (event.type === "generation") this.refresh()
+    if (event.type === "reload") this.#editor.board.showReload(event)
     if (event.type === "problems" && !this.#editor.settings.testsOnly)
       this.#report("plugins", event.diagnostics, event.file)
   }
 
   /** A daemon that the user has stopped stays so until their next edit. */
-  async #listen(name: "follow" | "watch", hear: (event: DaemonEvent) => unknown): Promise<void> {
-    const { signal } = this.#closed
+  async #listen(name: "follow" | "watch", hear: (event: DaemonEvent) => unknown, signal: AbortSignal): Promise<void> {
     const onUpdate: CallOptions["onUpdate"] = (update) => update.type === "event" && hear(update.event)
     while (!signal.aborted) {
       const listening = callRunning(name, this.place, { signal, onUpdate }).catch(() => {})
-      if (name === "follow" && !this.#editor.settings.testsOnly)
-        await callRunning("problems", this.place, { signal }).then(
-          ({ diagnostics }) => this.#report("plugins", diagnostics),
-          () => {},
-        )
+      if (name === "follow") await this.#catchUp(signal).catch(() => {})
       await listening
+      if (name === "follow") this.#show({ isConnected: false })
       await delay(reconnectMs, undefined, { signal }).catch(() => {})
     }
+  }
+
+  async #catchUp(signal: AbortSignal): Promise<void> {
+    const { diagnostics } = await callRunning("problems", this.place, { signal })
+    this.#show({ isConnected: true })
+    if (!this.#editor.settings.testsOnly) this.#report("plugins", diagnostics)
   }
 
   #paths(): string[] {
@@ -165,8 +215,25 @@ export class Following {
 
   #showTests(tests: readonly TestResult[]): void {
     this.tests = tests
+    this.#show({ tests })
     this.#editor.outdate("tests")
   }
+
+  #show(news: Parameters<Board["showWorkspace"]>[1]): void {
+    if (this.workspace !== null) this.#editor.board.showWorkspace(this.workspace, news)
+  }
+}
+
+function textsOf(files: Files): string {
+  return hashOf(JSON.stringify(files.unsaved()))
+}
+
+function keyOf({ project, name }: Pick<TestResult, "project" | "name">): string {
+  return `${project} ${name}`
+}
+
+function errorsIn(diagnostics: readonly Diagnostic[]): number {
+  return diagnostics.filter(({ severity }) => severity === "error").length
 }
 
 function remarkOn(file: string, error: unknown): Diagnostic {

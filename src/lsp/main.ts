@@ -37,8 +37,9 @@ function initialize(connection: Connection, request: InitializeParams, options: 
   const root = rootUri?.startsWith("file:") ? fileURLToPath(rootUri) : options.directory
   const settings = settingsOf(options, request.initializationOptions, root)
   const files = new Files(connection, settings.place)
-  const workspaces = new Workspaces(editorOf(connection, files, settings, request.capabilities))
-  serveCommands(connection, files, workspaces)
+  const editor = editorOf(connection, files, settings, request.capabilities)
+  const workspaces = new Workspaces(editor)
+  serveCommands(connection, editor, workspaces)
   connection.onCodeAction(async ({ textDocument: { uri }, range, context }, token) => {
     const document = settings.testsOnly ? undefined : files.open.get(uri)
     const fixes = document ? context.diagnostics.map((found) => fixesFor(found, document, files, token)) : []

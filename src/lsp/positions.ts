@@ -19,3 +19,7 @@ export function wholeLine(line: number): Range {
   // The protocol takes a character past the end of a line for its end.
   return { start: { line, character: 0 }, end: { line, character: 2 ** 31 - 1 } }
 }
+
+export function isEmpty({ start, end }: Range): boolean {
+  return start.line === end.line && start.character === end.character
+}

@@ -1,6 +1,6 @@
 import { type CancellationToken, LSPErrorCodes, ResponseError } from "vscode-languageserver"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
-import { call } from "../cli/client.ts"
+import { call, type CallOptions } from "../cli/client.ts"
 import type { InputOf, OperationName, OutputOf } from "../operations/index.ts"
 
 /** For what the user asked for: a refusal is shown to them. */
@@ -8,8 +8,9 @@ export async function demand<Name extends OperationName>(
   name: Name,
   input: InputOf<Name>,
   token: CancellationToken,
+  onUpdate?: CallOptions["onUpdate"],
 ): Promise<OutputOf<Name>> {
-  return cancellable(name, input, token).catch((error: unknown) => Promise.reject(responseErrorOf(error)))
+  return cancellable(name, input, token, onUpdate).catch((error: unknown) => Promise.reject(responseErrorOf(error)))
 }
 
 /** For what the editor asks by itself: where there is no symbol, or no project, there is no answer. */
@@ -36,9 +37,10 @@ async function cancellable<Name extends OperationName>(
   name: Name,
   input: InputOf<Name>,
   token: CancellationToken,
+  onUpdate: CallOptions["onUpdate"] = () => {},
 ): Promise<OutputOf<Name>> {
   const controller = new AbortController()
   if (token.isCancellationRequested) controller.abort()
   const listening = token.onCancellationRequested(() => controller.abort())
-  return call(name, input, { signal: controller.signal, onUpdate: () => {} }).finally(() => listening.dispose())
+  return call(name, input, { signal: controller.signal, onUpdate }).finally(() => listening.dispose())
 }

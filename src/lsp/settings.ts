@@ -10,11 +10,20 @@ export type Settings = {
   readonly testsOnly: boolean
   /** Run tests on each edit and save, as the policies allow. */
   readonly liveTests: boolean
+  /** Start with the marks on, in an editor that takes our notifications. */
+  readonly coverageMarks: boolean
   /** Absolute. With no solution, project or folder in it, each file's own place decides. */
   readonly place: Place
 }
 
-const kinds = { testsOnly: "boolean", liveTests: "boolean", sln: "string", proj: "string", framework: "string" }
+const kinds = {
+  testsOnly: "boolean",
+  liveTests: "boolean",
+  coverageMarks: "boolean",
+  sln: "string",
+  proj: "string",
+  framework: "string",
+}
 
 /** `given` are the editor's initialization options, whose paths start at its root folder. */
 export function settingsOf(options: Options, given: unknown, root: string): Settings {
@@ -30,6 +39,7 @@ export function settingsOf(options: Options, given: unknown, root: string): Sett
   return {
     testsOnly: own.testsOnly ?? options.testsOnly ?? false,
     liveTests: own.liveTests ?? true,
+    coverageMarks: own.coverageMarks ?? false,
     place: {
       directory: root,
       sln: pathOf("sln"),

@@ -4,6 +4,7 @@ import { append } from "../base/lists.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { wholeLine } from "./positions.ts"
 import { onLine } from "./problems.ts"
+import type { TestState } from "./protocol.ts"
 
 export type TestResult = OutputOf<"test">["tests"][number]
 
@@ -33,7 +34,19 @@ export function stateOf(tests: readonly TestResult[]): string {
   return `${marks[counts[0]?.outcome ?? "stale"]} ${words.join(", ") || "no tests"}${held ? ` (policy: ${held})` : ""}`
 }
 
-export function failuresOf({ tests, problems }: OutputOf<"test">, workspace: string): Diagnostic[] {
+export function shownStateOf(test: TestResult, uriOf: (path: string) => string): TestState {
+  const { name, project, outcome, heldBy, message, milliseconds, definedAt, file, line } = test
+  const place = definedAt && { uri: uriOf(definedAt.file), line: definedAt.line - 1 }
+  const state = { name, project, outcome, heldBy, message, milliseconds, definedAt: place }
+  if (outcome !== "failed") return state
+  const details = [test.output, test.stackTrace].filter(Boolean).join("\n")
+  return { ...state, details, failedAt: file && line ? { uri: uriOf(file), line: line - 1 } : undefined }
+}
+
+export function failuresOf(
+  { tests, problems }: Pick<OutputOf<"test">, "tests" | "problems">,
+  workspace: string,
+): Diagnostic[] {
   const failure = (file: string, line: number, message: string): Diagnostic =>
     onLine(file, line, { severity: "error", source: "tests", message })
   return [

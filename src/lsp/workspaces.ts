@@ -25,6 +25,20 @@ export class Workspaces {
     return this.#holding(uri)
   }
 
+  /** Also for a file that is not open, if it declares a test. Otherwise the first workspace. */
+  async around(uri: string | undefined): Promise<Following | undefined> {
+    const holding = uri === undefined ? undefined : await this.of(uri)
+    const file = uri && this.#editor.files.pathOf(uri)
+    const all = [...this.#followed.values()].filter(({ workspace }) => workspace !== null)
+    if (holding?.workspace) return holding
+    return all.find(({ tests }) => tests.some(({ definedAt }) => definedAt?.file === file)) ?? all[0]
+  }
+
+  /** What runs unasked has changed. */
+  restart(): void {
+    for (const following of this.#followed.values()) following.restart()
+  }
+
   places(): Place[] {
     const places = [...this.#followed.values()].flatMap(({ workspace, place }) => (workspace === null ? [] : place))
     return places.length > 0 ? places : [this.#editor.files.place]
@@ -46,14 +60,14 @@ export class Workspaces {
     const following = this.#followed.get(key) ?? new Following(this.#editor, place, workspace, key)
     this.#followed.set(key, following)
     following.uris.add(uri)
-    following.refresh(uri)
+    following.revisit(uri)
   }
 
   #leave(uri: string): void {
     const following = this.#holding(uri)
     this.#joining.delete(uri)
     following?.uris.delete(uri)
-    if (following?.workspace !== null) return following?.refresh()
+    if (following?.workspace !== null) return following?.revisit()
     following.close()
     this.#followed.delete(uri)
   }

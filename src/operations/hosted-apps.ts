@@ -58,4 +58,12 @@ const stop = defineOperation({
   },
 })
 
-export const hostedAppOperations = [start, stop] as const
+const status = defineOperation({
+  name: "app-status",
+  summary: "The addresses and the latest output of an app that app-start started. It waits for nothing.",
+  input: z.object({ app: z.string() }),
+  output: z.object({ app: hostedAppStatus.nullable() }),
+  run: ({ app }, { hostedApps }) => ({ app: hostedApps.find(app)?.status() ?? null }),
+})
+
+export const hostedAppOperations = [start, stop, status] as const

@@ -1,0 +1,207 @@
+import { readFileSync } from "node:fs"
+import { join } from "node:path"
+import type { Page } from "playwright-core"
+import { afterEach, beforeAll, expect, test } from "vitest"
+import { createCli } from "../support/cli.ts"
+import { repository, writeFiles } from "../support/folders.ts"
+import { startCodeServer } from "./code-server.ts"
+import { copyOfExample } from "./example.ts"
+
+const root = copyOfExample()
+const cli = createCli({ cwd: root })
+const program = { "fslive.path": join(repository, "bin/fslive.js") }
+let page: Page
+let code: Awaited<ReturnType<typeof startCodeServer>>
+
+const shown = (selector: string, text?: string | RegExp) => page.locator(selector, { hasText: text }).first().waitFor()
+const status = (text: string | RegExp) => shown('.statusbar-item[id$=".fslive"]', text)
+const toast = (text: string) => shown(".notification-list-item-message", text)
+const count = (selector: string) => expect.poll(() => page.locator(selector).count())
+const glyphs = (icon: string) => count(`.testing-run-glyph.codicon-testing-${icon}-icon`)
+const configure = (settings: object) => writeFiles(code.state, { "Machine/settings.json": JSON.stringify(settings) })
+
+async function choose(text: string) {
+  await page.locator(".quick-input-widget .monaco-list-row:visible", { hasText: text }).first().click()
+}
+
+async function ask(typed: string) {
+  await page.keyboard.press("F1")
+  await page.locator(".quick-input-box input").fill(typed)
+}
+
+async function command(title: string) {
+  await ask(`>${title}`)
+  await choose(title)
+}
+
+/** Through the Explorer, since this VS Code has no ripgrep for finding files. */
+async function open(project: string, file: string) {
+  await command("Focus on Folders View")
+  const row = (name: string) => page.locator(`.explorer-folders-view .monaco-list-row[aria-label="${name}"]`)
+  if ((await row(project).getAttribute("aria-expanded")) === "false") await row(project).click()
+  await row(file).dblclick()
+  await shown(`.monaco-editor.focused[data-uri$="/${file}"]`)
+}
+
+async function goTo(line: number, column = 1) {
+  await ask(`:${line}:${column}`)
+  await choose(`line ${line}`)
+}
+
+async function setFreeCupsTo(digit: string) {
+  await open("Cafe", "Bill.fs")
+  await goTo(14, 38)
+  await page.keyboard.press("Shift+ArrowRight")
+  await page.keyboard.type(digit)
+  await page.keyboard.press("Escape")
+}
+
+/** Decorations are drawn by style sheets. */
+const inline = () =>
+  expect.poll(() =>
+    page
+      .locator('.view-line [class*="ced-"]')
+      .evaluateAll((all) =>
+        all.map((one) => one.ownerDocument.defaultView.getComputedStyle(one, "::after").content).join(),
+      ),
+  )
+
+beforeAll(async () => {
+  writeFiles(root, { "Cafe.Web/appsettings.json": '{ "Urls": "http://127.0.0.1:0" }' })
+  code = await startCodeServer(root, { FSLIVE_HOME: cli.home }, { "fslive.path": "no-such-fslive" })
+  page = code.page
+})
+
+afterEach(async ({ task }) => {
+  await page.screenshot({
+    path: join(repository, `node_modules/.cache/vscode-screenshots/${task.name.slice(0, 20)}.png`),
+  })
+})
+
+test("nothing starts until the folder is trusted, and a missing install is explained", async () => {
+  await open("Cafe", "Menu.fs")
+  await status("restricted")
+  await command("Manage Workspace Trust")
+  await page
+    .getByRole("button", { name: /^Trust/ })
+    .first()
+    .click()
+  await toast("Cannot find no-such-fslive. Install the npm package")
+  await command("Clear All Notifications")
+  configure(program)
+  await status("✓ 7 passed")
+  page.setDefaultTimeout(60_000)
+  expect((await cli.run(["status"])).stdout).toContain("Cafe.slnx")
+})
+
+test("Alt+Enter shows the block's result inline and in the output", async () => {
+  await open("Cafe", "Menu.fs")
+  await goTo(15)
+  await page.keyboard.press("Alt+Enter")
+  await inline().toContain("⇒ val drinks: Drink list = [Espresso; Latte; Tea]")
+  await shown(".output-view .view-line", /val.drinks/)
+})
+
+test("an unsaved break turns a test red at its line", async () => {
+  await setFreeCupsTo("4")
+  await status("✗ 1 failed, 6 passed")
+  await open("Cafe.Tests", "BillTests.fs")
+  await glyphs("failed").toBe(1)
+  await shown(".squiggly-error")
+  expect(readFileSync(join(root, "Cafe/Bill.fs"), "utf8")).toContain("Length / 5")
+})
+
+test("the repair turns it green, and the test at the cursor runs", async () => {
+  await setFreeCupsTo("5")
+  await status("✓ 7 passed")
+  await open("Cafe.Tests", "BillTests.fs")
+  await glyphs("passed").toBe(3)
+  await goTo(15)
+  await command("fslive: Run the Test at the Cursor")
+  await toast("✓ passed")
+})
+
+test("coverage shows as marks, and as VS Code's own", async () => {
+  await command("File: Save All Files")
+  await open("Cafe", "Bill.fs")
+  await command("fslive: Toggle Coverage Marks")
+  await count('.view-overlays [class*="TextEditorDecorationType"]').toBeGreaterThan(3)
+  await command("Test: Run All Tests with Coverage")
+  await shown(".explorer-folders-view .monaco-list-row", /Bill.fs.*100%/)
+  await shown(".coverage-deco-gutter")
+  await command("Test: Close Coverage")
+})
+
+test("sessions are created and switched in their view, and a policy is set", async () => {
+  await command("fslive: New Session")
+  await shown(".quick-input-message", "A name for the session")
+  await page.keyboard.type("spare\n")
+  await choose("with no project")
+  await status("session spare")
+  await command("Focus on F# Sessions View")
+  await shown(".customview-tree .monaco-list-row", "session spare")
+  await page
+    .locator(".customview-tree .monaco-list-row", { hasText: "session 1" })
+    .click({ position: { x: 60, y: 10 } })
+  await status("session 1")
+  await command("fslive: Evaluate Again from History")
+  await choose("let drinks")
+  await toast("val drinks")
+  await command("fslive: Choose When Tests Run")
+  await choose("integration")
+  await choose("demand")
+  await toast("integration: demand")
+  expect((await cli.json(["policy"])).value.policies.integration).toBe("demand")
+})
+
+test("the app runs, and a save is patched into it", async () => {
+  await command("fslive: Run the App with Hot Reload")
+  await toast("Cafe.Web is running at")
+  const [address] = /http:\S+/.exec(
+    await page.locator(".notification-list-item-message", { hasText: "running at" }).innerText(),
+  )!
+  await setFreeCupsTo("1")
+  await page.keyboard.press("Control+S")
+  await status("Cafe.Web patched")
+  expect(await (await fetch(`${address}/bill/tea`)).json()).toMatchObject({ total: 0 })
+  await command("fslive: Stop the App")
+  await toast("Stopped Cafe.Web")
+})
+
+test("with live tests off, a continuous run turns them on", async () => {
+  configure({ ...program, "fslive.liveTests": false })
+  await status("○ 7 stale")
+  await setFreeCupsTo("5")
+  await command("Test: Start Continuous Run")
+  await status("✓ 7 passed")
+  await command("Test: Stop Continuous Run")
+  await setFreeCupsTo("4")
+  await status("○ 7 stale")
+  await command("Test: Run All Tests")
+  await status("✗ 1 failed, 6 passed")
+  await open("Cafe.Tests", "BillTests.fs")
+  await glyphs("failed").toBe(1)
+})
+
+test("the walkthrough opens", async () => {
+  await command("Welcome: Open Walkthrough")
+  await choose("Get started with fslive")
+  await count(".getting-started-step").toBe(4)
+})
+
+test("beside Ionide it shows no errors of its own, and with no other grammar it colours F#", async () => {
+  await command("File: Save All Files")
+  configure(program)
+  code.addEmptyExtension("Ionide", "Ionide-fsharp")
+  code.hideBuiltIn("fsharp")
+  await page.reload()
+  await shown(".explorer-folders-view .monaco-list-row")
+  await setFreeCupsTo("true")
+  await shown(".statusbar-item", "F# (fslive)")
+  await status(/✗ \d errors?/)
+  await count(".squiggly-error").toBe(0)
+  const looks = await page
+    .locator(".view-line span span")
+    .evaluateAll((all) => all.map((one) => one.className.split(" ")[0]))
+  expect(new Set(looks).size).toBeGreaterThan(3)
+})
