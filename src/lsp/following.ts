@@ -146,7 +146,7 @@ export class Following {
       const found = await checkFile(file)
       if (!isCompiled && !options.signal?.aborted) this.#report("compiler", found, file)
     }
-    const early = setTimeout(() => edited && showEarly(files.pathOf(edited)).catch(() => {}), patienceMs)
+    const early = setTimeout(() => void (edited && showEarly(files.pathOf(edited)).catch(() => {})), patienceMs)
     const compiling = this.workspace === null ? undefined : call("checkUnsaved", { ...this.place, buffers }, options)
     const { diagnostics = [], checked = [] } =
       (await Promise.resolve(compiling).finally(() => ((isCompiled = true), clearTimeout(early)))) ?? {}

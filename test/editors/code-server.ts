@@ -1,9 +1,9 @@
 import { execFileSync, execSync } from "node:child_process"
 import { randomUUID } from "node:crypto"
 import { existsSync, realpathSync, renameSync, rmSync } from "node:fs"
-import { delimiter, dirname, join } from "node:path"
+import { dirname, join } from "node:path"
 import { strToU8, zipSync } from "fflate"
-import { chromium } from "playwright-core"
+import { launchChromium } from "../../bench/ui/chromium.ts"
 import { startProcess } from "../support/cli.ts"
 import { afterFile, repository, temporaryFolder, writeFiles } from "../support/folders.ts"
 
@@ -39,10 +39,7 @@ export async function startCodeServer(root: string, env: NodeJS.ProcessEnv, sett
   afterFile(() => (server.process.kill(), server.ended))
   const [address] = /http:\/\/127\S+\//.exec(await server.waitFor(/listening on http:\S+\//))!
 
-  const browser = await chromium.launch({
-    executablePath: chromiumPath(),
-    args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-  })
+  const browser = await launchChromium(["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"])
   afterFile(() => browser.close())
   const page = await browser.newPage({ viewport: { width: 1400, height: 850 } })
   page.setDefaultTimeout(240_000)
@@ -78,12 +75,4 @@ function install() {
   npm(join(product, "lib/vscode"), "rebuild @vscode/spdlog native-watchdog")
   npm(folder, "rebuild argon2")
   writeFiles(folder, { done: "" })
-}
-
-function chromiumPath() {
-  const names = ["chromium", "chromium-browser", "google-chrome"]
-  const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((place) => names.map((name) => join(place, name)))
-  const found = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path))
-  if (!found) throw new Error("This test needs Chromium. Put it on the PATH, or give its path in CHROMIUM.")
-  return found
 }

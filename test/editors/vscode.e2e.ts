@@ -13,11 +13,12 @@ const program = { "fslive.path": join(repository, "bin/fslive.js") }
 let page: Page
 let code: Awaited<ReturnType<typeof startCodeServer>>
 
-const shown = (selector: string, text?: string | RegExp) => page.locator(selector, { hasText: text }).first().waitFor()
-const status = (text: string | RegExp) => shown('.statusbar-item[id$=".fslive"]', text)
-const toast = (text: string) => shown(".notification-list-item-message", text)
-const count = (selector: string) => expect.poll(() => page.locator(selector).count())
-const glyphs = (icon: string) => count(`.testing-run-glyph.codicon-testing-${icon}-icon`)
+const expectShown = (selector: string, text?: string | RegExp) =>
+  page.locator(selector, { hasText: text }).first().waitFor()
+const expectStatus = (text: string | RegExp) => expectShown('.statusbar-item[id$=".fslive"]', text)
+const expectToast = (text: string) => expectShown(".notification-list-item-message", text)
+const expectCount = (selector: string) => expect.poll(() => page.locator(selector).count())
+const expectGlyphs = (icon: string) => expectCount(`.testing-run-glyph.codicon-testing-${icon}-icon`)
 const configure = (settings: object) => writeFiles(code.state, { "Machine/settings.json": JSON.stringify(settings) })
 
 async function choose(text: string) {
@@ -40,7 +41,7 @@ async function open(project: string, file: string) {
   const row = (name: string) => page.locator(`.explorer-folders-view .monaco-list-row[aria-label="${name}"]`)
   if ((await row(project).getAttribute("aria-expanded")) === "false") await row(project).click()
   await row(file).dblclick()
-  await shown(`.monaco-editor.focused[data-uri$="/${file}"]`)
+  await expectShown(`.monaco-editor.focused[data-uri$="/${file}"]`)
 }
 
 async function goTo(line: number, column = 1) {
@@ -57,7 +58,7 @@ async function setFreeCupsTo(digit: string) {
 }
 
 /** Decorations are drawn by style sheets. */
-const inline = () =>
+const expectInline = () =>
   expect.poll(() =>
     page
       .locator('.view-line [class*="ced-"]')
@@ -80,16 +81,16 @@ afterEach(async ({ task }) => {
 
 test("nothing starts until the folder is trusted, and a missing install is explained", async () => {
   await open("Cafe", "Menu.fs")
-  await status("restricted")
+  await expectStatus("restricted")
   await command("Manage Workspace Trust")
   await page
     .getByRole("button", { name: /^Trust/ })
     .first()
     .click()
-  await toast("Cannot find no-such-fslive. Install the npm package")
+  await expectToast("Cannot find no-such-fslive. Install the npm package")
   await command("Clear All Notifications")
   configure(program)
-  await status("✓ 7 passed")
+  await expectStatus("✓ 7 passed")
   page.setDefaultTimeout(60_000)
   expect((await cli.run(["status"])).stdout).toContain("Cafe.slnx")
 })
@@ -98,95 +99,94 @@ test("Alt+Enter shows the block's result inline and in the output", async () => 
   await open("Cafe", "Menu.fs")
   await goTo(15)
   await page.keyboard.press("Alt+Enter")
-  await inline().toContain("⇒ val drinks: Drink list = [Espresso; Latte; Tea]")
-  await shown(".output-view .view-line", /val.drinks/)
+  await expectInline().toContain("⇒ val drinks: Drink list = [Espresso; Latte; Tea]")
+  await expectShown(".output-view .view-line", /val.drinks/)
 })
 
 test("an unsaved break turns a test red at its line", async () => {
   await setFreeCupsTo("4")
-  await status("✗ 1 failed, 6 passed")
+  await expectStatus("✗ 1 failed, 6 passed")
   await open("Cafe.Tests", "BillTests.fs")
-  await glyphs("failed").toBe(1)
-  await shown(".squiggly-error")
+  await expectGlyphs("failed").toBe(1)
+  await expectShown(".squiggly-error")
   expect(readFileSync(join(root, "Cafe/Bill.fs"), "utf8")).toContain("Length / 5")
 })
 
 test("the repair turns it green, and the test at the cursor runs", async () => {
   await setFreeCupsTo("5")
-  await status("✓ 7 passed")
+  await expectStatus("✓ 7 passed")
   await open("Cafe.Tests", "BillTests.fs")
-  await glyphs("passed").toBe(3)
+  await expectGlyphs("passed").toBe(3)
   await goTo(15)
   await command("fslive: Run the Test at the Cursor")
-  await toast("✓ passed")
+  await expectToast("✓ passed")
 })
 
 test("coverage shows as marks, and as VS Code's own", async () => {
   await command("File: Save All Files")
   await open("Cafe", "Bill.fs")
   await command("fslive: Toggle Coverage Marks")
-  await count('.view-overlays [class*="TextEditorDecorationType"]').toBeGreaterThan(3)
+  await expectCount('.view-overlays [class*="TextEditorDecorationType"]').toBeGreaterThan(3)
   await command("Test: Run All Tests with Coverage")
-  await shown(".explorer-folders-view .monaco-list-row", /Bill.fs.*100%/)
-  await shown(".coverage-deco-gutter")
-  await command("Test: Close Coverage")
+  await expectShown(".explorer-folders-view .monaco-list-row", /Bill.fs.*100%/)
+  await expectShown(".coverage-deco-gutter")
 })
 
 test("sessions are created and switched in their view, and a policy is set", async () => {
   await command("fslive: New Session")
-  await shown(".quick-input-message", "A name for the session")
+  await expectShown(".quick-input-message", "A name for the session")
   await page.keyboard.type("spare\n")
   await choose("with no project")
-  await status("session spare")
+  await expectStatus("session spare")
   await command("Focus on F# Sessions View")
-  await shown(".customview-tree .monaco-list-row", "session spare")
+  await expectShown(".customview-tree .monaco-list-row", "session spare")
   await page
     .locator(".customview-tree .monaco-list-row", { hasText: "session 1" })
     .click({ position: { x: 60, y: 10 } })
-  await status("session 1")
+  await expectStatus("session 1")
   await command("fslive: Evaluate Again from History")
   await choose("let drinks")
-  await toast("val drinks")
+  await expectToast("val drinks")
   await command("fslive: Choose When Tests Run")
   await choose("integration")
   await choose("demand")
-  await toast("integration: demand")
+  await expectToast("integration: demand")
   expect((await cli.json(["policy"])).value.policies.integration).toBe("demand")
 })
 
 test("the app runs, and a save is patched into it", async () => {
   await command("fslive: Run the App with Hot Reload")
-  await toast("Cafe.Web is running at")
+  await expectToast("Cafe.Web is running at")
   const [address] = /http:\S+/.exec(
     await page.locator(".notification-list-item-message", { hasText: "running at" }).innerText(),
   )!
   await setFreeCupsTo("1")
   await page.keyboard.press("Control+S")
-  await status("Cafe.Web patched")
+  await expectStatus("Cafe.Web patched")
   expect(await (await fetch(`${address}/bill/tea`)).json()).toMatchObject({ total: 0 })
   await command("fslive: Stop the App")
-  await toast("Stopped Cafe.Web")
+  await expectToast("Stopped Cafe.Web")
 })
 
 test("with live tests off, a continuous run turns them on", async () => {
   configure({ ...program, "fslive.liveTests": false })
-  await status("○ 7 stale")
+  await expectStatus("○ 7 stale")
   await setFreeCupsTo("5")
   await command("Test: Start Continuous Run")
-  await status("✓ 7 passed")
+  await expectStatus("✓ 7 passed")
   await command("Test: Stop Continuous Run")
   await setFreeCupsTo("4")
-  await status("○ 7 stale")
+  await expectStatus("○ 7 stale")
   await command("Test: Run All Tests")
-  await status("✗ 1 failed, 6 passed")
+  await expectStatus("✗ 1 failed, 6 passed")
   await open("Cafe.Tests", "BillTests.fs")
-  await glyphs("failed").toBe(1)
+  await expectGlyphs("failed").toBe(1)
 })
 
 test("the walkthrough opens", async () => {
   await command("Welcome: Open Walkthrough")
   await choose("Get started with fslive")
-  await count(".getting-started-step").toBe(4)
+  await expectCount(".getting-started-step").toBe(4)
 })
 
 test("beside Ionide it shows no errors of its own, and with no other grammar it colours F#", async () => {
@@ -195,11 +195,11 @@ test("beside Ionide it shows no errors of its own, and with no other grammar it 
   code.addEmptyExtension("Ionide", "Ionide-fsharp")
   code.hideBuiltIn("fsharp")
   await page.reload()
-  await shown(".explorer-folders-view .monaco-list-row")
+  await expectShown(".explorer-folders-view .monaco-list-row")
   await setFreeCupsTo("true")
-  await shown(".statusbar-item", "F# (fslive)")
-  await status(/✗ \d errors?/)
-  await count(".squiggly-error").toBe(0)
+  await expectShown(".statusbar-item", "F# (fslive)")
+  await expectStatus(/✗ \d errors?/)
+  await expectCount(".squiggly-error").toBe(0)
   const looks = await page
     .locator(".view-line span span")
     .evaluateAll((all) => all.map((one) => one.className.split(" ")[0]))
