@@ -63,7 +63,7 @@ const targets = {
   "client.cjs": { ...commonJs, entryPoints: ["src/client/index.ts"] },
   "fsc.cjs": { ...commonJs, entryPoints: ["src/cli/fsc.ts"] },
   "lsp.js": { ...esModule, entryPoints: ["src/lsp/main.ts"] },
-  "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms] },
+  "cli.cjs": { ...commonJs, entryPoints: ["src/cli/main.ts"], plugins: [withoutSubprograms], minifySyntax: true },
 }
 
 /** Writes each program, and the client, to dist/, unless they are up to date. */
