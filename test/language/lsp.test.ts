@@ -193,6 +193,16 @@ test("commands evaluate a selection and run a test", async () => {
   await expect(run("fslive.evaluate", {})).rejects.toThrow("a file's uri")
 })
 
+test("a plugin's problems show beside the compiler's, and go when it does", async () => {
+  const rule = readFileSync(join(repository, "examples/plugins/no-catch-all.ts"))
+  writeFiles(root, { "rule.ts": rule, "fslive.json": '{ "plugins": ["./rule.ts"] }' })
+  await editor.close(lib)
+  writeFiles(root, { [lib]: `${plants}let safe () = try 1 with _ -> 0\n` })
+  await editor.until(() => codesIn(lib) === "CATCH01")
+  writeFiles(root, { "fslive.json": "{}" })
+  await editor.until(() => codesIn(lib) === "")
+})
+
 test("beside another server it shows only tests, and follows saves made elsewhere", async () => {
   expect(await editor.exit()).toBe(0)
   editor = await startEditor(cli, root, ["--tests-only"])
