@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs"
-import { decodeText } from "../src/projects/solution-file.ts"
+import { decodeLeniently } from "../src/base/encoding.ts"
 
 const notCode = /\/\/.*|\(\*(?!\))[^]*?\*\)|``.*?``|'(?:\\.|[^\\'\n])'|"""[^]*?"""|@"(?:""|[^"])*"|"(?:\\[^]|[^\\"])*"/g
 
 export function linesOf(file: string): string[] {
-  return decodeText(readFileSync(file)).split(/\r?\n/)
+  return decodeLeniently(readFileSync(file), "latin1").split(/\r?\n/)
 }
 
 /**

@@ -7,12 +7,15 @@ export function decodeText(bytes: Buffer, source: string): string {
   return decoderFor(bytes, source)(bytes, true)
 }
 
-/** As the compiler reads a source file: bytes that are not UTF-8 are replaced. */
-export function decodeLeniently(bytes: Buffer, source: string): string {
+/**
+ * For files that the stock tools read whatever their bytes. The compiler replaces those that are not UTF-8, and older
+ * versions of Visual Studio save in the system's code page.
+ */
+export function decodeLeniently(bytes: Buffer, otherwise: "utf8" | "latin1" = "utf8"): string {
   try {
-    return decodeText(bytes, source)
+    return decodeText(bytes, "")
   } catch {
-    return bytes.toString()
+    return bytes.toString(otherwise).replace(/^\ufeff/, "")
   }
 }
 

@@ -42,7 +42,7 @@ export class Outlines {
         (await this.#warm.host(sdk)).outline({ ...options, path, text })
       const read = async (): Promise<FileOutline> => ({
         path,
-        nodes: await recover(decodeLeniently(content, path), parse),
+        nodes: await recover(decodeLeniently(content), parse),
       })
       outlines.push(await this.#remembered(`${project.id} ${path}`, optionsKey + hash, read))
     }

@@ -28,8 +28,8 @@ export function documentsOf(view: View, signal: AbortSignal): Document[] {
   )
 }
 
-export function textOf({ source: { content, path } }: Document): string {
-  return content ? decodeLeniently(content, path) : ""
+export function textOf({ source: { content } }: Document): string {
+  return content ? decodeLeniently(content) : ""
 }
 
 export function linesOf(document: Document): string[] {

@@ -58,7 +58,7 @@ export class Files {
   unsaved(): Unsaved[] {
     return this.open.all().flatMap((document) => {
       const [file, text] = [this.pathOf(document.uri), document.getText()]
-      const saved = attempt(() => decodeLeniently(readFileSync(file), file))
+      const saved = attempt(() => decodeLeniently(readFileSync(file)))
       return saved !== undefined && (saved === text || plain(saved) === plain(text)) ? [] : { file, text }
     })
   }

@@ -1,26 +1,16 @@
 import { readFileSync } from "node:fs"
 import { dirname, extname, resolve } from "node:path"
+import { decodeLeniently } from "../base/encoding.ts"
 
 export const isSolutionFile = (path: string): boolean => /\.slnx?$/i.test(path)
 export const isProjectFile = (path: string): boolean => /\.(fs|cs|vb)proj$/i.test(path)
 
 /** The projects that `dotnet build` builds for a .sln or .slnx file. Throws when the file is not one. */
 export function readSolutionFile(path: string): string[] {
-  const text = decodeText(readFileSync(path))
+  const text = decodeLeniently(readFileSync(path), "latin1")
   const entries = extname(path).toLowerCase() === ".slnx" ? projectsOfSlnx(text) : projectsOfSln(text)
   const projects = entries.filter(isProjectFile).map((entry) => resolve(dirname(path), entry.replaceAll("\\", "/")))
   return [...new Set(projects)]
-}
-
-export function decodeText(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes)
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes)
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes)
-  } catch {
-    // Older Visual Studio versions save in the system's code page.
-    return bytes.toString("latin1")
-  }
 }
 
 function projectsOfSln(text: string): string[] {

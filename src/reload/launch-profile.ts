@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { parse, type ParseError, printParseErrorCode } from "jsonc-parser"
 import { z } from "zod"
+import { decodeLeniently } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
-import { decodeText } from "../projects/solution-file.ts"
 
 export type Variables = Readonly<Record<string, string>>
 export type LaunchProfile = { readonly env: Variables; readonly args: readonly string[] }
@@ -62,7 +62,7 @@ export function splitArguments(line: string): string[] {
 }
 
 function readSettings(file: string): z.output<typeof settings> {
-  const text = decodeText(readFileSync(file))
+  const text = decodeLeniently(readFileSync(file), "latin1")
   const errors: ParseError[] = []
   const checked = settings.safeParse(parse(text, errors, { allowTrailingComma: true }))
   if (!errors[0] && checked.success) return checked.data

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs"
 import { basename, dirname, isAbsolute, join } from "node:path"
+import { decodeLeniently } from "../base/encoding.ts"
 import type { Project } from "../projects/project.ts"
 import { type FileState, statOf } from "./disk.ts"
 
@@ -58,8 +59,7 @@ function mentionsIn({ content }: FileState): Mentions {
 }
 
 function textsIn(content: Buffer): string[] {
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[content.toString("hex", 0, 2)] ?? "utf-8"
-  return Array.from(new TextDecoder(encoding).decode(content).matchAll(constants))
+  return Array.from(decodeLeniently(content).matchAll(constants))
     .flatMap(([constant]) => constant.match(new RegExp(text, "g")) ?? [])
     .map((quoted) => quoted.replace(/^@?"+|"+$/g, "").replace(/\\+/g, "/"))
     .filter((name) => /^[^\n\0"<>|{]{1,260}$/.test(name) && !name.includes("://"))

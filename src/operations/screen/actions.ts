@@ -56,7 +56,7 @@ const source = defineOperation({
     const size = statOf(file)?.size
     if (!isOwn || size === undefined) throw new FsliveError("usage", `${file} is not one of the workspace's sources.`)
     if (size > largestSource) throw new FsliveError("usage", `${file} is over 2 MB. Open it in an editor.`)
-    const text = decodeLeniently(await readFile(file), file)
+    const text = decodeLeniently(await readFile(file))
     const { coverage: recorded } =
       withCoverage && generation.ok
         ? await testing.coverage(workspace, { scope: everything, asSave: true }, signal)
