@@ -34,6 +34,10 @@ export class Comparer {
       // A stale test claims nothing, and a full run leaves tests stale when too many hang or crash.
       if (said === found || `${said} ${found}`.includes("stale")) return []
       const [project = "", name = ""] = JSON.parse(key) as string[]
+      // A failure stays red until it is seen to pass, and a program that fails as it starts has no tests to see.
+      const hasNotStarted =
+        full.problems.some((one) => one.project === project) && !full.tests.some((one) => one.project === project)
+      if (hasNotStarted && said === "failed" && name !== outsideTests) return []
       const excess = failuresIn(found) - failuresIn(said)
       const kind = excess > 0 ? "missed failure" : excess < 0 ? "false failure" : "other"
       return { project, name, kind, reported: said, found }

@@ -78,6 +78,7 @@ test("the comparison finds each way in which a verdict can be wrong", () => {
     "(outside any test): missed failure",
     "row(1): other",
   ])
+  expect(comparer.differences(verdict({ b: "failed" }, "no start"), verdict({}, "no start"))).toEqual([])
 })
 
 test("on the example, selection misses no mutant's failure, and leaves tests out", async () => {
