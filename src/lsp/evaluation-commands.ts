@@ -5,6 +5,7 @@ import type { OutputOf } from "../operations/index.ts"
 import { scopeAt } from "./blocks.ts"
 import { client, type Commands, type Context, documentOf, type Outcome, refusal, uriOf } from "./command.ts"
 import { excerptOf } from "./excerpts.ts"
+import { oneLine } from "./one-line.ts"
 import type { Notifications, Target } from "./protocol.ts"
 import { ask, demand } from "./requests.ts"
 import { enterScope } from "./scopes.ts"
@@ -12,7 +13,6 @@ import { labelOf } from "./session-commands.ts"
 
 type Evaluation = OutputOf<"eval">
 
-const longestSummary = 200
 const echoedLines = 5
 
 export const evaluationCommands: Commands = {
@@ -106,9 +106,4 @@ function summaryOf({ results, interruption, behind }: Evaluation): string {
   if (piece?.exception) return `${piece.exception.type}: ${piece.exception.message}`
   const printed = piece?.echo === "val it: unit = ()" && piece.stdout.trim()
   return `${behind ? "(on the last good code) " : ""}${printed || piece?.echo || "done"}`
-}
-
-function oneLine(text: string): string {
-  const line = text.replace(/[\s\p{Cc}]+/gu, " ").trim()
-  return line.length > longestSummary ? `${line.slice(0, longestSummary).replace(/\p{Cs}$/u, "")}…` : line
 }

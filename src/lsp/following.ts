@@ -12,7 +12,7 @@ import type { Files } from "./files.ts"
 import { onLine, type Problems } from "./problems.ts"
 import { isUsageError } from "./requests.ts"
 import type { Settings } from "./settings.ts"
-import { failuresOf, type TestResult } from "./test-states.ts"
+import { asDeclared, failuresOf, type TestResult, withResults } from "./test-states.ts"
 
 export type Editor = {
   readonly files: Files
@@ -91,7 +91,7 @@ export class Following {
     const before = textsOf(this.#editor.files)
     return ({ tests: ran, problems }) => {
       if (textsOf(this.#editor.files) !== before) return
-      const tests = [...new Map([...this.tests, ...ran].map((test) => [keyOf(test), test])).values()]
+      const tests = withResults(this.tests, ran)
       this.#report("tests", failuresOf({ tests, problems }, this.#key))
       this.#showTests(tests)
     }
@@ -165,13 +165,7 @@ export class Following {
       options.signal?.throwIfAborted()
       if (settings.testsOnly) this.#show({ errors: 0, isConnected: true })
       // A result of a run that the user asked for stands until the next edit.
-      const known = new Map(this.tests.map((test) => [keyOf(test), test]))
-      return this.#showTests(
-        tests.map(({ name, project, file, line }) => ({
-          ...(known.get(keyOf({ name, project })) ?? { name, project, outcome: "stale" }),
-          definedAt: { file, line },
-        })),
-      )
+      return this.#showTests(asDeclared(tests, this.tests))
     }
     const report = await call("testLive", { ...this.place, buffers: files.unsaved() }, options)
     options.signal?.throwIfAborted()
@@ -226,10 +220,6 @@ export class Following {
 
 function textsOf(files: Files): string {
   return hashOf(JSON.stringify(files.unsaved()))
-}
-
-function keyOf({ project, name }: Pick<TestResult, "project" | "name">): string {
-  return `${project} ${name}`
 }
 
 function errorsIn(diagnostics: readonly Diagnostic[]): number {

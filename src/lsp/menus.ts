@@ -1,5 +1,6 @@
 // Lists for an editor's picker. Each choice carries the command that acts on it.
 import { client, type Commands, type Context, refusal } from "./command.ts"
+import { oneLine } from "./one-line.ts"
 import type { Choice } from "./protocol.ts"
 import { demand } from "./requests.ts"
 import { scopeClient } from "./scopes.ts"
@@ -40,8 +41,8 @@ const menus: Readonly<Record<string, (context: Context, name?: string) => Promis
       .filter((entry) => entry.client !== scopeClient)
       .toReversed()
       .map(({ id, code, outcome, output }) => ({
-        label: startOf(code),
-        detail: `${outcome} · ${startOf(output)}`,
+        label: oneLine(code),
+        detail: `${outcome} · ${oneLine(output)}`,
         command: "fslive.replay",
         target: { submission: id },
       }))
@@ -77,11 +78,4 @@ function newSessions(name?: string): Choice[] {
     command: "fslive.newSession",
     target: { holds, ...(name && { name }) },
   }))
-}
-
-function startOf(text: string): string {
-  return text
-    .replace(/[\s\p{Cc}]+/gu, " ")
-    .trim()
-    .slice(0, 100)
 }

@@ -6,7 +6,7 @@ import { filesOf } from "./coverage.ts"
 import { wholeLine } from "./positions.ts"
 import type { Target } from "./protocol.ts"
 import { ask, demand } from "./requests.ts"
-import { stateOf, type TestResult, testsByLine } from "./test-states.ts"
+import { methodOf, stateOf, type TestResult, testsByLine } from "./test-states.ts"
 
 type Chosen = { scope: Partial<InputOf<"test">>; includes: (test: TestResult) => boolean }
 
@@ -53,7 +53,7 @@ async function runTests(target: Target, context: Context): Promise<Outcome> {
   const show = (await workspaces.around(target.uri))?.expectRun()
   const isUnsaved = files.hasUnsavedSources()
   // Only a test that is asked for by its name or its file runs in spite of the policy `disabled`.
-  const all = Boolean(scope.files ?? scope.pattern)
+  const all = Boolean(scope.files ?? scope.filter)
   const answer = await (isUnsaved
     ? demand("testLive", { ...place, ...scope, buffers: files.unsaved() }, token)
     : demand("test", { ...place, ...scope, all }, token))
@@ -68,7 +68,8 @@ async function runTests(target: Target, context: Context): Promise<Outcome> {
 async function choose(target: Target, context: Context): Promise<Chosen> {
   const { name, project, all } = target
   const projects = project === undefined ? {} : { projects: [project] }
-  if (name !== undefined) return { scope: { ...projects, pattern: name }, includes: () => true }
+  if (name !== undefined)
+    return { scope: { ...projects, filter: name }, includes: (test) => [test.name, methodOf(test.name)].includes(name) }
   if (all || project !== undefined) return { scope: projects, includes: () => true }
   const file = context.files.pathOf(uriOf(target))
   const byLine = testsByLine((await context.workspaces.around(target.uri))?.tests ?? [], file)
@@ -76,8 +77,7 @@ async function choose(target: Target, context: Context): Promise<Chosen> {
   if (line === undefined) return { scope: { files: [file] }, includes: () => true }
   const [first] = byLine.get(line + 1) ?? []
   if (!first) throw refusal(`No test is declared on line ${line + 1} of ${file}.`)
-  // A theory's rows differ in what follows the name.
-  const scope = { files: [file], filter: first.name.replace(/\(.*/s, "") }
+  const scope = { files: [file], filter: methodOf(first.name) }
   return { scope, includes: ({ definedAt }) => definedAt?.line === line + 1 }
 }
 

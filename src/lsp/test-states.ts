@@ -17,6 +17,30 @@ export function testsByLine(tests: readonly TestResult[], file: string): Map<num
   return byLine
 }
 
+/** A theory's rows differ in what follows the name. */
+export function methodOf(name: string): string {
+  return name.replace(/\(.*/s, "")
+}
+
+/** Discovery lists a theory once, and a run each of its rows. */
+export function withResults(known: readonly TestResult[], ran: readonly TestResult[]): TestResult[] {
+  const replaced = new Set(ran.flatMap(({ project, name }) => [`${project} ${name}`, `${project} ${methodOf(name)}`]))
+  const isKept = ({ project, name }: TestResult): boolean => !replaced.has(`${project} ${name}`)
+  return [...known.filter(isKept), ...ran]
+}
+
+/** The tests that the code now declares, with the results that are known for them. */
+export function asDeclared(declared: OutputOf<"discover">["tests"], known: readonly TestResult[]): TestResult[] {
+  const byName = new Map<string, TestResult[]>()
+  for (const test of known)
+    for (const name of new Set([test.name, methodOf(test.name)])) append(byName, `${test.project} ${name}`, test)
+  const all = declared.flatMap(({ name, project, file, line }) => {
+    const found = byName.get(`${project} ${name}`) ?? [{ name, project, outcome: "stale" as const }]
+    return found.map((test) => ({ ...test, definedAt: { file, line } }))
+  })
+  return [...new Map(all.map((test) => [`${test.project} ${test.name}`, test])).values()]
+}
+
 export function lensesOf(tests: readonly TestResult[], file: string, uri: string): CodeLens[] {
   return Array.from(testsByLine(tests, file), ([line, found]) => ({
     range: wholeLine(line - 1),

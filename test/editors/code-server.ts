@@ -15,7 +15,11 @@ const product = join(folder, "node_modules/code-server")
 export async function startCodeServer(root: string, env: NodeJS.ProcessEnv, settings: object) {
   if (!existsSync(join(folder, "done"))) install()
   const state = temporaryFolder({ "config.yaml": "{}", "Machine/settings.json": JSON.stringify(settings) })
-  const quiet = { "workbench.startupEditor": "none", "security.workspace.trust.startupPrompt": "never" }
+  const quiet = {
+    "workbench.startupEditor": "none",
+    "telemetry.telemetryLevel": "off",
+    "security.workspace.trust.startupPrompt": "never",
+  }
   writeFiles(state, {
     "User/settings.json": JSON.stringify({ ...quiet, "files.autoSave": "off", "remote.autoForwardPorts": false }),
   })

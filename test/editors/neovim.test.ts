@@ -135,7 +135,7 @@ test("the app runs, and a save is patched into it", async () => {
   await expectPanel("output").toMatch(/Now listening on.*was patched in.*Cafe.Web ended/s)
 })
 
-test("a server that dies is started again, and beside another F# server it gives no errors of its own", async () => {
+test("a server or a daemon that ends is started again, and beside Ionide it gives no errors", async () => {
   const pid = "return require('fslive.server').client().rpc.pid or vim.api.nvim_get_proc_children(vim.fn.getpid())[1]"
   const errors = "return #vim.diagnostic.get(0)"
   process.kill(await nvim.lua(pid), "SIGKILL")
@@ -146,6 +146,10 @@ test("a server that dies is started again, and beside another F# server it gives
   await expectSeen("return require('fslive.server').client().config.init_options.testsOnly").toBe(true)
   await expectStatus().toMatch(/✗ \d errors?/)
   expect(await nvim.lua(errors)).toBe(0)
+  await cli.stop()
+  await expectStatus().toBe("stopped until the next edit")
+  await ex("undo")
+  await expectStatus().toBe("✓ 7 passed")
   await ex("checkhealth fslive")
   expect((await nvim.lua("return vim.fn.getline(1, '$')")).join("\n")).toMatch(/OK.*server is running.*Another F#/s)
   expect(nvim.complaints()).not.toMatch(/Error|E\d+:/)

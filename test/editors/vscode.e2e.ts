@@ -170,13 +170,13 @@ test("the app runs, and a save is patched into it", async () => {
 
 test("with live tests off, a continuous run turns them on", async () => {
   configure({ ...program, "fslive.liveTests": false })
-  await expectStatus("○ 7 stale")
+  await expectStatus(/○ \d stale/)
   await setFreeCupsTo("5")
   await command("Test: Start Continuous Run")
   await expectStatus("✓ 7 passed")
   await command("Test: Stop Continuous Run")
   await setFreeCupsTo("4")
-  await expectStatus("○ 7 stale")
+  await expectStatus(/○ \d stale/)
   await command("Test: Run All Tests")
   await expectStatus("✗ 1 failed, 6 passed")
   await open("Cafe.Tests", "BillTests.fs")
@@ -187,6 +187,7 @@ test("the walkthrough opens", async () => {
   await command("Welcome: Open Walkthrough")
   await choose("Get started with fslive")
   await expectCount(".getting-started-step").toBe(4)
+  await page.frameLocator("iframe.webview").frameLocator("#active-frame").getByText("The status bar shows").waitFor()
 })
 
 test("beside Ionide it shows no errors of its own, and with no other grammar it colours F#", async () => {
@@ -200,8 +201,8 @@ test("beside Ionide it shows no errors of its own, and with no other grammar it 
   await expectShown(".statusbar-item", "F# (fslive)")
   await expectStatus(/✗ \d errors?/)
   await expectCount(".squiggly-error").toBe(0)
-  const looks = await page
-    .locator(".view-line span span")
-    .evaluateAll((all) => all.map((one) => one.className.split(" ")[0]))
-  expect(new Set(looks).size).toBeGreaterThan(3)
+  const colourOf = (text: RegExp) =>
+    page.locator(".view-line span span", { hasText: text }).first().getAttribute("class")
+  const colours = () => Promise.all([/^let$/, /^true$/, /Change.5/, /freeCups/].map(colourOf))
+  await expect.poll(async () => new Set(await colours()).size).toBe(4)
 })
