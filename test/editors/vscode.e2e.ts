@@ -168,7 +168,7 @@ test("the app runs, and a save is patched into it", async () => {
   await expectToast("Stopped Cafe.Web")
 })
 
-test("with live tests off, a continuous run turns them on", async () => {
+test("with live tests off, a continuous run turns them on, and other runs save first", async () => {
   configure({ ...program, "fslive.liveTests": false })
   await expectStatus(/○ \d stale/)
   await setFreeCupsTo("5")
@@ -177,7 +177,12 @@ test("with live tests off, a continuous run turns them on", async () => {
   await command("Test: Stop Continuous Run")
   await setFreeCupsTo("4")
   await expectStatus(/○ \d stale/)
-  await command("Test: Run All Tests")
+  await command("Test: Run All Tests with Coverage")
+  await expectStatus("✗ 1 failed, 6 passed")
+  await setFreeCupsTo("3")
+  await expectStatus("○ 7 stale")
+  await page.keyboard.press("Control+;")
+  await page.keyboard.press("a")
   await expectStatus("✗ 1 failed, 6 passed")
   await open("Cafe.Tests", "BillTests.fs")
   await expectGlyphs("failed").toBe(1)

@@ -39,6 +39,8 @@ export function showTests(server: Server): vscode.Disposable[] {
     const shown = controller.createTestRun(request)
     try {
       for (const { item } of asked()) shown.started(item)
+      // VS Code starts that save, but does not wait for it.
+      if (vscode.workspace.getConfiguration("testing").get("saveBeforeTest")) await vscode.workspace.saveAll()
       const isCovered = request.profile?.kind === Coverage
       const measured: FileCoverage[] = []
       for (const target of targets) {
