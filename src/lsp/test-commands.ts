@@ -1,4 +1,4 @@
-import { Position } from "vscode-languageserver"
+import { LSPErrorCodes, Position, ResponseError } from "vscode-languageserver"
 import type { InputOf } from "../operations/index.ts"
 import { blockAt } from "./blocks.ts"
 import { type Commands, type Context, documentOf, type Outcome, refusal, uriOf } from "./command.ts"
@@ -11,7 +11,16 @@ import { methodOf, stateOf, type TestResult, testsByLine } from "./test-states.t
 type Chosen = { scope: Partial<InputOf<"test">>; includes: (test: TestResult) => boolean }
 
 export const testCommands: Commands = {
-  "fslive.runTests": runTests,
+  async "fslive.runTests"(target, context) {
+    for (;;)
+      try {
+        return await runTests(target, context)
+      } catch (error) {
+        // A save or newer text came first.
+        const isSuperseded = error instanceof ResponseError && error.code === LSPErrorCodes.RequestCancelled
+        if (!isSuperseded || context.token.isCancellationRequested) throw error
+      }
+  },
 
   "fslive.liveTests"({ on }, { workspaces, live }) {
     live.isOn = on ?? !live.isOn

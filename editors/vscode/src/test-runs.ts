@@ -1,9 +1,11 @@
+import { setTimeout as delay } from "node:timers/promises"
 import * as vscode from "vscode"
 import type { FileCoverage } from "../../../src/lsp/protocol.ts"
 import { MeasuredFile, startOf } from "./coverage.ts"
 import type { Server } from "./server.ts"
 import { type Leaf, TestTree } from "./test-tree.ts"
 
+const saveLimitMs = 5000
 const { Run, Coverage } = vscode.TestRunProfileKind
 
 export function showTests(server: Server): vscode.Disposable[] {
@@ -39,8 +41,7 @@ export function showTests(server: Server): vscode.Disposable[] {
     const shown = controller.createTestRun(request)
     try {
       for (const { item } of asked()) shown.started(item)
-      // VS Code starts that save, but does not wait for it.
-      if (vscode.workspace.getConfiguration("testing").get("saveBeforeTest")) await vscode.workspace.saveAll()
+      await saveBeforeTest()
       const isCovered = request.profile?.kind === Coverage
       const measured: FileCoverage[] = []
       for (const target of targets) {
@@ -67,6 +68,15 @@ export function showTests(server: Server): vscode.Disposable[] {
   }
 
   return [controller, server.onStarted(() => continuous.size > 0 && setLive())]
+}
+
+/** VS Code starts this save beside the run, and `saveAll` does not wait for one that is under way. */
+async function saveBeforeTest(): Promise<void> {
+  const { workspace } = vscode
+  if (!workspace.getConfiguration("testing").get("saveBeforeTest", true)) return
+  await workspace.saveAll()
+  const isSaving = (): boolean => workspace.textDocuments.some(({ isDirty, isUntitled }) => isDirty && !isUntitled)
+  for (const deadline = Date.now() + saveLimitMs; isSaving() && Date.now() < deadline;) await delay(20)
 }
 
 function report(
