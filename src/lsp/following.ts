@@ -10,7 +10,7 @@ import type { Board } from "./board.ts"
 import type { CoverageMarks } from "./coverage.ts"
 import type { Files } from "./files.ts"
 import { onLine, type Problems } from "./problems.ts"
-import { isUsageError } from "./requests.ts"
+import { cursorAnswered, isUsageError } from "./requests.ts"
 import type { Settings } from "./settings.ts"
 import { asDeclared, failuresOf, type TestResult, withResults } from "./test-states.ts"
 
@@ -113,6 +113,8 @@ export class Following {
     }
     delay(typingPauseMs, undefined, { signal })
       .then(async () => {
+        await cursorAnswered()
+        signal.throwIfAborted()
         this.#checkedTexts = textsOf(this.#editor.files)
         if (!this.#editor.settings.testsOnly) await this.#diagnose(edited, options)
         if (this.workspace === null) return

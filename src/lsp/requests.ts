@@ -1,7 +1,18 @@
+import { setTimeout as delay } from "node:timers/promises"
 import { type CancellationToken, LSPErrorCodes, ResponseError } from "vscode-languageserver"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { call, type CallOptions } from "../cli/client.ts"
 import type { InputOf, OperationName, OutputOf } from "../operations/index.ts"
+
+/** The questions that someone is watching the cursor for. */
+const atCursor: readonly OperationName[] = ["completions", "signatures", "tip"]
+const awaited = new Set<Promise<unknown>>()
+const longestGivingWayMs = 400
+
+/** A compile of the same text would take a core from them, so it starts after them. */
+export async function cursorAnswered(): Promise<void> {
+  if (awaited.size > 0) await Promise.race([Promise.allSettled(awaited), delay(longestGivingWayMs)])
+}
 
 /** For what the user asked for: a refusal is shown to them. */
 export async function demand<Name extends OperationName>(
@@ -42,5 +53,7 @@ async function cancellable<Name extends OperationName>(
   const controller = new AbortController()
   if (token.isCancellationRequested) controller.abort()
   const listening = token.onCancellationRequested(() => controller.abort())
-  return call(name, input, { signal: controller.signal, onUpdate }).finally(() => listening.dispose())
+  const answer = call(name, input, { signal: controller.signal, onUpdate })
+  if (atCursor.includes(name)) awaited.add(answer)
+  return answer.finally(() => (listening.dispose(), awaited.delete(answer)))
 }

@@ -32,6 +32,8 @@ export type Setting = {
 const defaultTimeoutSec = 600
 const mostRounds = 50
 const longWaitMs = 1000
+/** The workspace does not wait to see whether a save is the first of several. Plugins can. */
+const gatheringMs = 10
 
 /** The plugins of one configuration. It turns what happens in the workspace into their events. */
 export class PluginSet {
@@ -46,6 +48,9 @@ export class PluginSet {
   /** A source has changed, and the workspace may not have seen it. */
   #isBehind = true
   #isWaking = false
+  /** Changes that no plugin has been told of yet. */
+  readonly #gathered: FileChange[] = []
+  #gathering: NodeJS.Timeout | undefined
 
   constructor(specs: readonly Spec[], setting: Setting) {
     const { workspace, testing, configured, ledger, cache, since } = setting
@@ -120,6 +125,7 @@ export class PluginSet {
 
   stop(): void {
     this.#stopping.abort(new FsliveError("cancelled", "The configuration has changed."))
+    clearTimeout(this.#gathering)
     this.#files.close()
     this.#rounds.end()
     this.roster.stop()
@@ -179,6 +185,7 @@ export class PluginSet {
     const patterns = ready.filter(({ manifest }) => manifest?.files.length).map(matcherFor)
     const projects = generation.projects.map(({ project }) => project)
     this.#tell(this.#files.survey(projects, patterns, [...ledger.files(), ...this.roster.codeFiles]))
+    this.#postGathered()
     this.roster.reloadChanged((file) => this.#files.hashOf(file))
     for (const runner of ready.filter((one) => !this.#joined.has(one))) {
       this.#joined.set(runner, matcherFor(runner))
@@ -198,8 +205,20 @@ export class PluginSet {
       this.#rounds.noteChanged(file)
       this.#isBehind = true
     }
+    if (changes.length === 0) return false
+    this.#gathered.push(...changes)
+    clearTimeout(this.#gathering)
+    this.#gathering = setTimeout(
+      () => (this.#tell(this.#files.rescan()) ? this.#wake() : this.#postGathered()),
+      gatheringMs,
+    )
+    return true
+  }
+
+  #postGathered(): void {
+    clearTimeout(this.#gathering)
+    const changes = this.#gathered.splice(0)
     for (const runner of this.roster.ready) this.#post(runner, changes)
-    return changes.length > 0
   }
 
   #post(runner: Runner, all: readonly FileChange[]): void {

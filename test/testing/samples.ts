@@ -161,14 +161,15 @@ namespace Sample;
 [TestClass]
 public class Tests
 {
-    [ClassInitialize] public static void Prepare(TestContext _) => System.AppContext.SetSwitch("ready", true);
+    // A static field would keep its tests out of the patched host.
+    [ClassInitialize] public static void Prepare(TestContext _) => System.IO.File.WriteAllText("ready", "");
     [TestMethod] public void adds()
     {
         System.Console.WriteLine("about to add");
         Assert.AreEqual(5, Lib.add(2, 3));
     }
     [TestMethod] public void prepared() =>
-        Assert.IsTrue(System.AppContext.TryGetSwitch("ready", out _) && System.IO.File.Exists("../../../Tests.cs"));
+        Assert.IsTrue(System.IO.File.Exists("ready") && System.IO.File.Exists("../../../Tests.cs"));
     public TestContext TestContext { get; set; }
     [TestMethod] public void configured() => Assert.AreEqual("on é", System.Environment.GetEnvironmentVariable("MODE"));
     [TestMethod] public void parameterised() => Assert.AreEqual("on é", TestContext.Properties["mode"]);
