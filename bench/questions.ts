@@ -7,7 +7,6 @@ import { fsliveCommand, timed } from "./commands.ts"
 import { type Daemon, flagsOf, fslive } from "./daemon.ts"
 import type { Site } from "./edits.ts"
 import { type Plan, warmUps } from "./plan.ts"
-import { linesOf } from "./source.ts"
 
 type Answers = Readonly<Record<"completions" | "hovers", readonly number[]>>
 
@@ -22,7 +21,8 @@ type Bench = { readonly plan: Plan; readonly sites: readonly Site[]; readonly re
 const inserted = "System.GC."
 
 /** `sites` are those that the stock build is timed on. */
-export async function measureQuestions(bench: Bench, { client, place }: Daemon): Promise<Questions> {
+export async function measureQuestions(bench: Bench, daemon: Daemon): Promise<Questions> {
+  const { client, place } = daemon
   const { plan, sites, rest } = bench
   const checks: number[] = []
   await fslive(plan, ["check"])
@@ -34,7 +34,7 @@ export async function measureQuestions(bench: Bench, { client, place }: Daemon):
   }
   plan.editor.restore()
   await fslive(plan, ["check"])
-  const idle = await measureAnswers(bench)
+  const idle = await measureAnswers(bench, daemon)
   if (plan.subject.stockTests.length === 0) return { checks: checks.slice(warmUps), idle, busy: undefined }
 
   const runAll = (): Promise<unknown> => client.call("test", { ...place, independent: true })
@@ -43,13 +43,13 @@ export async function measureQuestions(bench: Bench, { client, place }: Daemon):
   const running = (async (): Promise<void> => {
     while (!done.signal.aborted) await runAll()
   })()
-  const busy = await measureAnswers(bench).finally(() => done.abort())
+  const busy = await measureAnswers(bench, daemon).finally(() => done.abort())
   await running
   return { checks: checks.slice(warmUps), idle, busy }
 }
 
 /** Each request follows an unsaved edit at once, so its time includes checking the file. */
-async function measureAnswers({ plan, sites, rest }: Bench): Promise<Answers> {
+async function measureAnswers({ plan, sites, rest }: Bench, { client, place }: Daemon): Promise<Answers> {
   const { program, args, cwd, env } = fsliveCommand(plan.home, plan.home, ["lsp", ...flagsOf(plan)])
   const server = spawn(program, args, { cwd, env: { ...process.env, ...env }, stdio: ["pipe", "pipe", "ignore"] })
   const connection = createMessageConnection(server.stdout, server.stdin)
@@ -61,7 +61,9 @@ async function measureAnswers({ plan, sites, rest }: Bench): Promise<Answers> {
     await connection.sendRequest("initialize", { processId: process.pid, capabilities: {}, initializationOptions })
     for (const site of sites) {
       plan.progress(`fslive: completion and hover ${times.hovers.length + 1}/${sites.length}, ${basename(site.file)}`)
-      const [textDocument, text] = [{ uri: pathToFileURL(site.file).href }, linesOf(site.file).join("\n")]
+      const [textDocument, text] = [{ uri: pathToFileURL(site.file).href }, plan.editor.edit(site)]
+      // The first edit at a site may change a function's arity, and its compile is not to overlap with a timed request.
+      await client.call("checkUnsaved", { ...place, buffers: [{ file: site.file, text }] }).catch(() => {})
       await connection.sendNotification("textDocument/didOpen", {
         textDocument: { ...textDocument, languageId: "fsharp", version, text },
       })

@@ -22,7 +22,7 @@ export type UiPlan = {
 type Measured = { readonly name: string; readonly keys: Record<string, number[]>; readonly bytes: number[] }
 
 const timedKeys = 60
-const floods = 4
+const floods = 12
 const startUps = 20
 const rowsPerTheory = 100
 
