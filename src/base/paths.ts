@@ -21,6 +21,10 @@ export function packageDirectory(): string {
   return directory
 }
 
+export function isFSharpFile(path: string): boolean {
+  return /\.(fs|fsi|fsx|fsscript)$/i.test(path)
+}
+
 function chosen(variable: string): string | undefined {
   const value = process.env[variable]
   return value ? resolve(value) : undefined

@@ -1,7 +1,5 @@
-import { join } from "node:path"
-import { pathToFileURL } from "node:url"
 import { type Command, Option } from "commander"
-import { packageDirectory } from "../base/paths.ts"
+import { importBundle } from "./bundles.ts"
 import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
 
 export function addLspCommand(program: Command): void {
@@ -12,9 +10,7 @@ export function addLspCommand(program: Command): void {
     .addOption(new Option("--stdio").hideHelp())
     .addOption(new Option("--clientProcessId <id>").hideHelp())
     .action(async (options: PlaceOptions & { testsOnly?: boolean }) => {
-      // A bundle of its own, which no other command has to load.
-      const bundle = pathToFileURL(join(packageDirectory(), "dist", "lsp.js")).href
-      const { serve } = (await import(bundle)) as { serve: (options: object) => void }
+      const { serve } = await importBundle<{ serve: (options: object) => void }>("lsp.js")
       serve({ ...placeOf(options), testsOnly: options.testsOnly })
     })
 }

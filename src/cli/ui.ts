@@ -1,10 +1,8 @@
-import { join } from "node:path"
-import { pathToFileURL } from "node:url"
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
-import { packageDirectory } from "../base/paths.ts"
 import type { Place } from "../operations/define.ts"
 import type { runTerminalUi } from "../ui/terminal/main.ts"
+import { importBundle } from "./bundles.ts"
 import { call, callRunning } from "./client.ts"
 import { connectToDaemon } from "./connection.ts"
 import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
@@ -44,14 +42,13 @@ async function tui(options: UiOptions): Promise<void> {
       "usage",
       "The terminal UI needs a terminal, and prints no JSON. Use fslive watch or fslive gui.",
     )
-  // A bundle of its own, which no other command has to load.
-  const bundle = import(pathToFileURL(join(packageDirectory(), "dist", "tui.js")).href)
+  const bundle = importBundle<{ runTerminalUi: typeof runTerminalUi }>("tui.js")
   // This starts the daemon, and a mistake in the place is reported before the screen is taken.
   await call("session-status", place)
   const page = options.both ? await signIn(place, options.open !== false) : undefined
   const greeting = page && !page.opened ? `The browser UI is at ${page.url}` : undefined
   // A UI never starts a daemon again, or fslive stop could not stop it.
-  const ui = (await bundle) as { runTerminalUi: typeof runTerminalUi }
+  const ui = await bundle
   const farewell = await ui.runTerminalUi({ call: callRunning, place, greeting })
   if (farewell) printProgress(farewell)
 }

@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path"
 import { fileURLToPath, pathToFileURL } from "node:url"
 import { type Connection, TextDocuments } from "vscode-languageserver"
 import { TextDocument } from "vscode-languageserver-textdocument"
+import { attempt } from "../base/attempt.ts"
 import { decodeLeniently } from "../base/encoding.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Place } from "../operations/define.ts"
@@ -69,19 +70,7 @@ export class Files {
   }
 }
 
-export function isFSharp(path: string): boolean {
-  return /\.(fs|fsi|fsx|fsscript)$/i.test(path)
-}
-
 /** Some editors send their own line ends, and one after the last line. */
 function plain(text: string): string {
   return text.replaceAll("\r\n", "\n").replace(/\n$/, "")
-}
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read()
-  } catch {
-    return undefined
-  }
 }

@@ -1,6 +1,6 @@
+import { isFSharpFile } from "../base/paths.ts"
 import { call } from "../cli/client.ts"
 import type { Place } from "../operations/define.ts"
-import { isFSharp } from "./files.ts"
 import { type Editor, Following } from "./following.ts"
 
 /** Gives each open file to the workspace that it lies in. */
@@ -51,7 +51,7 @@ export class Workspaces {
   async #join(uri: string): Promise<void> {
     const { files } = this.#editor
     const [path, place] = [files.pathOf(uri), files.placeOf(uri)]
-    if (!isFSharp(path)) return
+    if (!isFSharpFile(path)) return
     // Whatever kept it from being located comes up again, and is shown, when the file is checked.
     const found = /\.fsi?$/i.test(path) ? await call("locate", place).catch(() => undefined) : undefined
     if (!files.open.get(uri)) return

@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError, isCancellation } from "../base/errors.ts"
+import { isFSharpFile } from "../base/paths.ts"
 import { type Document, documentsOf, type Reading } from "../language/document.ts"
 import { readConfiguration } from "../scripts/configuration.ts"
 import { isScript } from "../scripts/loose-files.ts"
@@ -59,8 +60,7 @@ async function read<T>(
   needsNoProject: boolean,
 ): Promise<T> {
   const path = resolve(input.directory, input.file)
-  if (!/\.(fs|fsi|fsx|fsscript)$/i.test(path))
-    throw new FsliveError("usage", `${path} is not an F# file. Name a .fs, .fsi or .fsx file.`)
+  if (!isFSharpFile(path)) throw new FsliveError("usage", `${path} is not an F# file. Name a .fs, .fsi or .fsx file.`)
   if (!statOf(path)?.isFile() && !textsOf(input).some((text) => text.path === path))
     throw new FsliveError("usage", `There is no file ${path}. Check the path.`)
   const isLoose = isScript(path) || configurationFor(input, path) !== undefined

@@ -1,6 +1,7 @@
 import { join, resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
+import { isFSharpFile } from "../base/paths.ts"
 import { filesIn } from "../projects/folders.ts"
 import { stampOf, statOf } from "../workspace/disk.ts"
 import {
@@ -81,7 +82,7 @@ export function blame(entries: readonly Entry[], complaint: string): FsliveError
 }
 
 function sourceAt(entry: Entry, text: string): string {
-  if (/\.(fs|fsi|fsx|fsscript)$/i.test(text)) return existing("file", entry, text)
+  if (isFSharpFile(text)) return existing("file", entry, text)
   throw mistake(entry, `${text} is not an option or an F# file. An option starts with -, and a comment with ;.`)
 }
 

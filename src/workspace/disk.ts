@@ -1,5 +1,6 @@
 import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs"
 import { join } from "node:path"
+import { attempt } from "../base/attempt.ts"
 import { hashOf } from "../base/hash.ts"
 
 export type FileState = {
@@ -88,12 +89,4 @@ export function remember<T>(
   const value = read()
   memory.set(path, { stamp: trustworthy ? stamp : "", value })
   return value
-}
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read()
-  } catch {
-    return undefined
-  }
 }
