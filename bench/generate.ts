@@ -77,6 +77,6 @@ let \`\`total${number} takes off the discount\`\` () =
   return `module Tests.Part${part}\n\nopen Xunit\nopen Library.Part${part}\n${tests.join("")}`
 }
 
-function range(count: number): number[] {
+export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index + 1)
 }
