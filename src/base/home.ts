@@ -71,6 +71,10 @@ export function connectTo({ socket: path }: Claim): Promise<Socket | undefined> 
 }
 
 export function unusableHome(cause: Error): FsliveError {
-  const message = `Cannot keep the daemon's state in ${homeDirectory()}: ${cause.message}. Set FSLIVE_HOME to a folder of your own.`
+  const isFull = /ENOSPC|EDQUOT|EFBIG/.test(cause.message)
+  const fix = isFull
+    ? "Free some space, or set FSLIVE_HOME to a folder on another disk"
+    : "Set FSLIVE_HOME to a folder of your own"
+  const message = `Cannot keep the daemon's state in ${homeDirectory()}: ${cause.message}. ${fix}.`
   return new FsliveError("usage", message, { cause })
 }

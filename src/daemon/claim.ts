@@ -3,11 +3,11 @@ import { linkSync, mkdtempSync, readdirSync, rmdirSync, rmSync, watch, writeFile
 import { tmpdir } from "node:os"
 import { basename, dirname, join } from "node:path"
 import { type Claim, claimFile, claimsFolder, connectTo, newestClaimNumber, readClaim } from "../base/home.ts"
-import { log } from "../base/log.ts"
 
 // The shortest limit on a socket's path, macOS's, is 104 bytes.
 const socketPathLimit = 100
 const socketFolderPrefix = "fslive-daemon-"
+const pollMs = 2000
 
 /**
  * Becomes the home's one daemon and returns the claim's number, or undefined when a live daemon has it.
@@ -37,11 +37,11 @@ export function onClaimLost(number: number, { socket }: Claim, listener: () => v
   const check = (): void => {
     if (newestClaimNumber() !== number || readClaim(number)?.socket !== socket) listener()
   }
-  const unwatched = (error: unknown): void => log(`Cannot watch the daemon's home: ${String(error)}`)
   try {
     watch(claimsFolder(), check).on("error", check)
-  } catch (error) {
-    unwatched(error)
+  } catch {
+    // The system has no watches left.
+    setInterval(check, pollMs).unref()
   }
   check()
 }
@@ -69,8 +69,8 @@ export function removeSocket(address: string): void {
 // A link appears with all its content, and fails when the name is taken.
 function publish(claim: Claim, number: number): boolean {
   const draft = join(claimsFolder(), `${process.pid}.draft`)
-  writeFileSync(draft, JSON.stringify(claim), { mode: 0o600 })
   try {
+    writeFileSync(draft, JSON.stringify(claim), { mode: 0o600 })
     linkSync(draft, claimFile(number))
     return true
   } catch (error) {

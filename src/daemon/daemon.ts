@@ -4,6 +4,7 @@ import { createServer, type RequestListener, type Server } from "node:http"
 import type { AddressInfo } from "node:net"
 import { setTimeout as delay } from "node:timers/promises"
 import { getRequestListener } from "@hono/node-server"
+import { attempt } from "../base/attempt.ts"
 import { thisBuild } from "../base/build.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { type Claim, claimsFolder, unusableHome, watchdogFile } from "../base/home.ts"
@@ -52,12 +53,15 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
   const requests = new Usage()
   const serve: RequestListener = (request, response) => {
     response.once("close", requests.hold())
-    void opened.then((listener) => listener(request, response))
+    // A client that left meanwhile could never cancel its request.
+    void opened.then((listener) => request.socket.destroyed || listener(request, response))
   }
   // Commands hold an idle connection to see the daemon end, so nothing here times out.
   const local = createServer({ requestTimeout: 0, headersTimeout: 0, connectionsCheckingInterval: 2 ** 31 - 1 }, serve)
   await once(local.listen(claim.socket), "listening").catch((error: Error) => Promise.reject(unusableHome(error)))
-  const number = await claimHome(claim)
+  const number = await claimHome(claim).catch((error: Error) =>
+    Promise.reject(error instanceof FsliveError ? error : unusableHome(error)),
+  )
   if (number === undefined) return false
 
   const token = inHome(ensureToken)
@@ -113,7 +117,7 @@ function mcpOnFirstUse(call: Caller): McpHandler {
 
 async function shutDown({ workspaces, sessions }: Services): Promise<never> {
   // This is no death, so nothing is to be restarted.
-  rmSync(watchdogFile(), { force: true })
+  attempt(() => rmSync(watchdogFile(), { force: true }))
   sessions.close()
   const closed = workspaces.closeAll().catch((error: unknown) => log(`Closing failed: ${messageOf(error)}`))
   await Promise.all([Promise.race([closed, delay(closeLimitMs)]), delay(lastAnswersMs)])

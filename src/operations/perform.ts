@@ -1,3 +1,4 @@
+import { explained } from "../base/system-faults.ts"
 import type { Call, Operation } from "./define.ts"
 
 /** Runs an operation on an input that is already parsed. The workspaces that it finds are in use until it ends. */
@@ -10,8 +11,10 @@ export function perform(operation: Operation, input: unknown, call: Call): Promi
     // What an operation returns after an abort may be partial, so it is never the answer.
     signal.addEventListener("abort", (onAbort = () => reject(signal.reason)))
     Promise.resolve(operation.run(input, { ...call, workspaces })).then(resolve, reject)
-  }).finally(() => {
-    signal.removeEventListener("abort", onAbort)
-    release()
   })
+    .catch((error: unknown) => Promise.reject(explained(error) as Error))
+    .finally(() => {
+      signal.removeEventListener("abort", onAbort)
+      release()
+    })
 }

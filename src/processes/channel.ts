@@ -1,4 +1,5 @@
 import type { Socket } from "node:net"
+import { setImmediate as nextTurn } from "node:timers/promises"
 import {
   CancellationTokenSource,
   createMessageConnection,
@@ -40,6 +41,8 @@ export class ChannelClosed extends FsliveError {}
 
 const requestCancelled = -32800
 const handlerThrew = -32603
+/** The library takes a turn of the event loop to decode each message, and another to hand it over. */
+const quietTurns = 5
 
 export async function openDoor<P extends Protocol>(protocol: P): Promise<Door<P>> {
   const { address, visitor, close } = await listenPrivately()
@@ -47,11 +50,20 @@ export async function openDoor<P extends Protocol>(protocol: P): Promise<Door<P>
 }
 
 async function greet<P extends Protocol>(protocol: P, socket: Socket): Promise<Channel<P>> {
-  const connection = createMessageConnection(new SocketMessageReader(socket), new SocketMessageWriter(socket))
-  let gone = false
-  // Messages that were sent before the end are still delivered.
-  const closed = new Promise<void>((resolve) => socket.once("close", () => setTimeout(resolve, 50))).then(() => {
-    gone = true
+  const reader = new SocketMessageReader(socket)
+  // Its timer would go on for ever after a process that ended in the middle of a message.
+  reader.partialMessageTimeout = 0
+  let delivered = 0
+  const connection = createMessageConnection(reader, new SocketMessageWriter(socket), undefined, {
+    messageStrategy: { handleMessage: (message, deliver) => (delivered++, deliver(message)) },
+  })
+  // Messages that were sent before the end are still delivered, however many wait and however busy the machine is.
+  const closed = new Promise((resolve) => socket.once("close", resolve)).then(async () => {
+    for (let quiet = 0; quiet < quietTurns;) {
+      const before = delivered
+      await nextTurn()
+      quiet = delivered === before ? quiet + 1 : 0
+    }
     connection.dispose()
   })
   const { version } = await new Promise<{ version: string }>((resolve) => {
@@ -65,7 +77,7 @@ async function greet<P extends Protocol>(protocol: P, socket: Socket): Promise<C
   return {
     closed,
     close: () => void socket.destroy(),
-    on: (name, listener) => void (gone || connection.onNotification(name, listener)),
+    on: (name, listener) => void (socket.destroyed || connection.onNotification(name, listener)),
     request: async (method, params, signal) => {
       signal?.throwIfAborted()
       const cancellation = new CancellationTokenSource()

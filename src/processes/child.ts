@@ -1,8 +1,9 @@
-import { FsliveError, messageOf } from "../base/errors.ts"
+import { messageOf } from "../base/errors.ts"
 import type { Protocol } from "../protocol/define.ts"
 import { type Calls, ChannelClosed, openDoor } from "./channel.ts"
+import { ProcessEnded } from "./killed.ts"
 import { onOutput, outputDrained } from "./run.ts"
-import { describeExit, type Exit, type Launch, spawnOwned } from "./spawn.ts"
+import { type Exit, type Launch, spawnOwned } from "./spawn.ts"
 
 export type Ending = Exit & {
   /** The end of what it printed, which holds the runtime's report of a crash. */
@@ -18,12 +19,11 @@ export type Child<P extends Protocol> = Calls<P> & {
 
 export type ChildLaunch = Launch & { readonly onOutput?: (text: string, stream: "stdout" | "stderr") => void }
 
-export class ChildEnded extends FsliveError {
-  readonly ending: Ending
+export class ChildEnded extends ProcessEnded {
+  declare readonly ending: Ending
 
   constructor(host: string, ending: Ending) {
-    super("unavailable", `The ${host} host ended with ${describeExit(ending)}. ${ending.lastOutput}`.trim())
-    this.ending = ending
+    super(`The ${host} host`, ending, ending.lastOutput)
   }
 }
 
@@ -49,8 +49,8 @@ export async function startChild<P extends Protocol>(protocol: P, launch: ChildL
     void door.close()
   })
   if (!("request" in channel)) throw new ChildEnded(protocol.host, channel)
-  // A descendant that inherited the socket could keep it open.
-  void ended.then(() => setTimeout(() => channel.close(), 200).unref())
+  // A descendant that inherited the socket could keep it open. After the timer, one more turn reads what is left.
+  void ended.then(() => setTimeout(() => setImmediate(() => channel.close()), 200).unref())
 
   return {
     pid: spawned.process.pid ?? 0,

@@ -1,10 +1,14 @@
 import { existsSync } from "node:fs"
-import { mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises"
-import { dirname, join } from "node:path"
+import { mkdir, readdir, readFile, writeFile } from "node:fs/promises"
+import { dirname, join, relative } from "node:path"
+import { makeCachedFolder } from "../base/cached-folder.ts"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { log, type Progress } from "../base/log.ts"
 import { cacheDirectory, packageDirectory } from "../base/paths.ts"
+import { isIntact } from "../base/seal.ts"
+import { throwIfSystemFault } from "../base/system-faults.ts"
+import { againIfKilled, ProcessEnded, wasKilled } from "./killed.ts"
 import { runToEnd } from "./run.ts"
 import { buildEnvironment, type Sdk } from "./sdk.ts"
 
@@ -19,23 +23,17 @@ export type HostRecipe = {
 /** The sources do not compile with this SDK. Building again would not help. */
 export class HostDoesNotCompile extends FsliveError {}
 
-const builds = new Map<string, Promise<string>>()
 const failureFile = "compile-errors.txt"
 const sharedFolders: Record<string, string[]> = { Compiler: ["Editing"], Repl: ["Editing"] }
 
-/** Builds a .NET host against the user's SDK, unless the cache has it. Returns its output folder. */
+/** Builds a .NET host against the user's SDK, unless the cache has it whole. Returns its output folder. */
 export async function ensureHost(recipe: HostRecipe, progress: Progress): Promise<string> {
   const sources = await sourcesOf(recipe.host)
   const key = hashOf(recipe.sdk.directory, JSON.stringify(recipe.properties ?? {}), ...Array.from(sources).flat())
   const folder = join(cacheDirectory(), "hosts", `${recipe.host}-${recipe.sdk.version}-${key}`)
-  if (!existsSync(folder)) {
+  if (!isIntact(folder)) {
     progress(`Building the ${recipe.host} host for .NET SDK ${recipe.sdk.version} (first use only)`)
-    if (!builds.has(folder))
-      builds.set(
-        folder,
-        build(recipe, sources, folder).finally(() => builds.delete(folder)),
-      )
-    await builds.get(folder)
+    await againIfKilled(() => makeCachedFolder(folder, (out, scratch) => build(recipe, sources, out, scratch)))
   }
   if (existsSync(join(folder, failureFile)))
     throw new HostDoesNotCompile(
@@ -46,38 +44,26 @@ export async function ensureHost(recipe: HostRecipe, progress: Progress): Promis
 }
 
 // The build runs on a copy: the package may be read-only, or lie under someone else's Directory.Build.props.
-async function build(recipe: HostRecipe, sources: Map<string, Buffer>, folder: string): Promise<string> {
+async function build(recipe: HostRecipe, sources: Map<string, Buffer>, out: string, scratch: string): Promise<void> {
   const { host, sdk } = recipe
-  await mkdir(dirname(folder), { recursive: true })
-  const scratch = await mkdtemp(`${folder}.building-`)
-  try {
-    for (const [path, content] of sources) {
-      await mkdir(dirname(join(scratch, path)), { recursive: true })
-      await writeFile(join(scratch, path), content)
-    }
-    const pinned = { sdk: { version: sdk.version, rollForward: "disable" } }
-    await writeFile(join(scratch, "global.json"), JSON.stringify(pinned))
-    const properties = { HostFramework: sdk.framework, TreatWarningsAsErrors: "false", ...recipe.properties }
-    const flags = Object.entries(properties).map(([name, value]) => `-p:${name}=${value}`)
-    const args = ["build", host, "-c", "Release", "-o", "out", "-v:q", ...flags]
-    const { ok, output } = await runToEnd({ command: sdk.dotnet, args, cwd: scratch, env: buildEnvironment })
-    const out = join(scratch, "out")
-    if (!ok) {
-      log(`The ${host} host did not build:\n${output}`)
-      // Only a compiler's refusal is remembered: a failed download or a full disk may pass.
-      if (!/error [FC]S\d+/.test(output) || /space left|not enough space/i.test(output))
-        throw new FsliveError("unavailable", `The ${host} host did not build:\n${output.trim()}`)
-      await mkdir(out, { recursive: true })
-      await writeFile(join(out, failureFile), output)
-    }
-    await rename(out, folder).catch((error: unknown) => {
-      // Another daemon that shares the cache may have finished first.
-      if (!existsSync(folder)) throw error
-    })
-    return folder
-  } finally {
-    await rm(scratch, { recursive: true, force: true })
+  for (const [path, content] of sources) {
+    await mkdir(dirname(join(scratch, path)), { recursive: true })
+    await writeFile(join(scratch, path), content)
   }
+  const pinned = { sdk: { version: sdk.version, rollForward: "disable" } }
+  await writeFile(join(scratch, "global.json"), JSON.stringify(pinned))
+  const properties = { HostFramework: sdk.framework, TreatWarningsAsErrors: "false", ...recipe.properties }
+  const flags = Object.entries(properties).map(([name, value]) => `-p:${name}=${value}`)
+  const args = ["build", host, "-c", "Release", "-o", relative(scratch, out), "-v:q", ...flags]
+  const { ok, output, exit } = await runToEnd({ command: sdk.dotnet, args, cwd: scratch, env: buildEnvironment })
+  if (ok) return
+  log(`The ${host} host did not build:\n${output}`)
+  // Only a compiler's refusal is remembered: a failed download or a full disk may pass.
+  if (wasKilled(exit)) throw new ProcessEnded(`The build of the ${host} host`, exit)
+  throwIfSystemFault(output)
+  if (!/error [FC]S\d+/.test(output))
+    throw new FsliveError("unavailable", `The ${host} host did not build:\n${output.trim()}`)
+  await writeFile(join(out, failureFile), output)
 }
 
 async function sourcesOf(host: string): Promise<Map<string, Buffer>> {

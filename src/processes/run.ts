@@ -1,12 +1,13 @@
 import { finished } from "node:stream/promises"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../base/errors.ts"
-import { type Launch, type Spawned, spawnOwned } from "./spawn.ts"
+import { type Exit, type Launch, type Spawned, spawnOwned } from "./spawn.ts"
 
 export type Finished = {
   readonly ok: boolean
   /** Standard output and standard error, as they arrived. */
   readonly output: string
+  readonly exit: Exit
 }
 
 /** Runs a command to its end. An abort ends it and rejects. */
@@ -18,10 +19,10 @@ export async function runToEnd(launch: Launch, signal?: AbortSignal): Promise<Fi
   const abort = (): void => void spawned.kill()
   signal?.addEventListener("abort", abort)
   try {
-    const { code } = await spawned.exited
+    const exit = await spawned.exited
     await outputDrained(spawned)
     if (signal?.aborted) throw new FsliveError("cancelled", `${launch.command} was cancelled.`)
-    return { ok: code === 0, output }
+    return { ok: exit.code === 0, output, exit }
   } finally {
     signal?.removeEventListener("abort", abort)
   }

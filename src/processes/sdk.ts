@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from "node:fs"
 import { delimiter, dirname, join } from "node:path"
 import { FsliveError } from "../base/errors.ts"
-import { runToEnd } from "./run.ts"
+import { againIfKilled, ProcessEnded, wasKilled } from "./killed.ts"
+import { type Finished, runToEnd } from "./run.ts"
 
 export type Sdk = {
   /** The `dotnet` program. */
@@ -32,8 +33,12 @@ export const buildEnvironment: Readonly<Record<string, string>> = {
 /** The SDK that `dotnet` picks in a directory, which global.json can decide. */
 export async function findSdk(directory: string): Promise<Sdk> {
   const dotnet = findDotnet()
-  const ask = (flag: string): ReturnType<typeof runToEnd> =>
-    runToEnd({ command: dotnet, args: [flag], cwd: directory, env: buildEnvironment })
+  const ask = (flag: string): Promise<Finished> =>
+    againIfKilled(async () => {
+      const finished = await runToEnd({ command: dotnet, args: [flag], cwd: directory, env: buildEnvironment })
+      if (wasKilled(finished.exit)) throw new ProcessEnded(`dotnet ${flag}`, finished.exit)
+      return finished
+    })
   const [chosen, sdks, runtimes] = await Promise.all([ask("--version"), ask("--list-sdks"), ask("--list-runtimes")])
   const installed = Array.from(sdks.output.matchAll(/^(\S+) \[(.+)\]\s*$/gm), ([, version = "", folder = ""]) => ({
     version,

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process"
 import type { Socket } from "node:net"
+import { FsliveError } from "../base/errors.ts"
 
 export type Launch = {
   readonly command: string
@@ -24,9 +25,11 @@ export type Spawned = {
 
 const isWindows = process.platform === "win32"
 const alive = new Set<Spawned>()
+let isClosing = false
 
 /** Starts a process that cannot outlive this one. Every child of the daemon starts here. */
 export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendants }: Launch): Spawned {
+  if (isClosing) throw new FsliveError("cancelled", "The daemon is stopping.")
   // Its own process group lets one signal reach its descendants. On Windows, Node's job object ends it with us.
   const child = spawn(command, args, {
     cwd,
@@ -60,7 +63,9 @@ export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendant
   return spawned
 }
 
+/** Nothing starts afterwards, so no work can replace a process that ends here. */
 export async function killAllOwned(): Promise<void> {
+  isClosing = true
   await Promise.all(Array.from(alive, (spawned) => spawned.kill()))
 }
 
@@ -87,11 +92,24 @@ let reaper: ChildProcess | undefined
 
 function tellReaper(): void {
   if (isWindows) return
-  if (!reaper) {
-    reaper = spawn("/bin/sh", ["-c", reaperScript], { cwd: "/", stdio: ["pipe", "ignore", "ignore"], detached: true })
-    reaper.once("exit", () => (reaper = undefined)).unref()
-    ;(reaper.stdin as Socket).on("error", () => {}).unref()
-  }
+  reaper ??= startReaper()
   const groups = Array.from(alive).flatMap(({ process: { pid } }) => (pid === undefined ? [] : [-pid]))
   reaper.stdin?.write(`${groups.join(" ")}\n`)
+}
+
+function startReaper(): ChildProcess {
+  const shell = spawn("/bin/sh", ["-c", reaperScript], {
+    cwd: "/",
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
+  })
+  // One that could not start, for want of processes or descriptors, is tried again with the next child.
+  shell.once("error", () => (reaper = undefined))
+  shell.once("exit", (_, signal) => {
+    reaper = undefined
+    if (signal) tellReaper()
+  })
+  shell.unref()
+  ;(shell.stdin as Socket | undefined)?.on("error", () => {}).unref()
+  return shell
 }

@@ -70,7 +70,7 @@ export class Sessions {
   #open(): { database: Database; registry: Registry } {
     const database = new Database(this.#file)
     if (database.setAsideAs) {
-      const notice = `The sessions' database was damaged, and is set aside as ${database.setAsideAs}. Sessions start afresh.`
+      const notice = `The sessions' database was damaged, and is set aside as ${database.setAsideAs}. The sessions and history that could be read from it are kept.`
       log(notice)
       this.#untold.push(notice)
     }

@@ -1,8 +1,11 @@
-import { closeSync, constants, copyFileSync, existsSync, openSync, rmSync } from "node:fs"
+import { closeSync, copyFileSync, existsSync, openSync, rmSync } from "node:fs"
 import { createRequire } from "node:module"
 import type Libsql from "libsql"
+import { attempt } from "../base/attempt.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
+import { log } from "../base/log.ts"
 import { migrations } from "./migrations.ts"
+import { salvage } from "./salvage.ts"
 
 /** Named parameters. libsql ends the process on a boolean. */
 export type Values = Readonly<Record<string, string | number | null>>
@@ -17,7 +20,7 @@ const soundnessCheck = `
 
 /** One SQLite file at the current version. A finished write survives the end of this process, however it ends. */
 export class Database {
-  /** Where a damaged file went, if there was one. */
+  /** Where a damaged file went, if there was one. What could be read of it is in this one. */
   readonly setAsideAs: string | undefined
   readonly #file: string
   readonly #connection: Libsql.Database
@@ -29,6 +32,7 @@ export class Database {
     this.setAsideAs = sound ? undefined : this.#explaining(() => setAside(file))
     this.#connection = sound ?? this.#explaining(() => connect(file))
     this.#explaining(() => this.#migrate())
+    if (this.setAsideAs) this.#salvage(this.setAsideAs)
   }
 
   /** Returns the id of the row that was last inserted. */
@@ -71,13 +75,26 @@ export class Database {
         this.atomically(() => this.#connection.exec(`${migration}; PRAGMA user_version = ${index + 1}`))
   }
 
+  /** It reads a copy, since SQLite would write to the file that is set aside. */
+  #salvage(aside: string): void {
+    const copy = `${this.#file}.salvage`
+    try {
+      copyDatabase(aside, copy)
+      salvage(this.#connection, copy)
+    } catch (error) {
+      log(`Not all of ${aside} was read: ${messageOf(error)}`)
+    } finally {
+      attempt(() => removeDatabase(copy))
+    }
+  }
+
   #explaining<T>(work: () => T): T {
     try {
       return work()
     } catch (error) {
       if (error instanceof FsliveError) throw error
       const fix = isDamage(error)
-        ? "Run fslive stop: the next daemon sets it aside."
+        ? "Run fslive stop: the next daemon sets it aside, and saves what it can."
         : "Check its permissions, and that the disk has room."
       throw new FsliveError("unavailable", `Cannot use ${this.#file}: ${messageOf(error)}. ${fix}`, { cause: error })
     }
@@ -104,10 +121,18 @@ function connectIfSound(file: string): Libsql.Database | undefined {
 
 function setAside(file: string): string {
   const aside = `${file}.damaged-${new Date().toISOString().replace(/\D/g, "")}`
-  const present = companions.filter((suffix) => existsSync(file + suffix))
-  for (const suffix of present) copyFileSync(file + suffix, aside + suffix, constants.COPYFILE_EXCL)
-  for (const suffix of present.toReversed()) rmSync(file + suffix)
+  copyDatabase(file, aside)
+  removeDatabase(file)
   return aside
+}
+
+function copyDatabase(from: string, to: string): void {
+  removeDatabase(to)
+  for (const suffix of companions) if (existsSync(from + suffix)) copyFileSync(from + suffix, to + suffix)
+}
+
+function removeDatabase(file: string): void {
+  for (const suffix of companions.toReversed()) rmSync(file + suffix, { force: true })
 }
 
 function isDamage(error: unknown): boolean {

@@ -1,11 +1,13 @@
-import { constants, existsSync } from "node:fs"
-import { copyFile, mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises"
+import { constants } from "node:fs"
+import { copyFile, readFile, writeFile } from "node:fs/promises"
 import { setPriority } from "node:os"
 import { join } from "node:path"
+import { makeCachedFolder } from "../base/cached-folder.ts"
 import { messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { log, type Progress } from "../base/log.ts"
 import { cacheDirectory } from "../base/paths.ts"
+import { isIntact } from "../base/seal.ts"
 import { type Child, startChild } from "../processes/child.ts"
 import { ensureHost } from "../processes/host-build.ts"
 import { type Case, testHostProtocol } from "../protocol/test-host.ts"
@@ -147,18 +149,10 @@ export async function loadTests({ child, folder, program }: TestHost, build: Bui
 /** The framework's assemblies at a path named by their content, so that projects with the same ones share a host. */
 async function engineFolder({ assemblies }: Engine, layout: string): Promise<string> {
   const files = await Promise.all(assemblies.map(async (name) => [name, await readFile(join(layout, name))] as const))
-  const parent = join(cacheDirectory(), "test-engines")
-  const folder = join(parent, hashOf(...files.flat()))
-  if (existsSync(folder)) return folder
-  await mkdir(parent, { recursive: true })
-  const draft = await mkdtemp(`${folder}.copying-`)
-  try {
-    for (const [name, content] of files) await writeFile(join(draft, name), content)
-    await rename(draft, folder)
-  } catch (error) {
-    await rm(draft, { recursive: true, force: true })
-    // Another project or daemon may have been first.
-    if (!existsSync(folder)) throw error
-  }
+  const folder = join(cacheDirectory(), "test-engines", hashOf(...files.flat()))
+  if (!isIntact(folder))
+    await makeCachedFolder(folder, async (out) => {
+      for (const [name, content] of files) await writeFile(join(out, name), content)
+    })
   return folder
 }

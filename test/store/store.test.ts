@@ -70,7 +70,28 @@ test.each([
   writeFileSync(copy, damaged)
   const reopened = open(copy)
   expect(readFileSync(reopened.database.setAsideAs!).equals(damaged)).toBe(true)
-  expect(reopened.newSession()).toBe(1)
+  const session = reopened.newSession()
+  reopened.add(session, "let y = 2")
+  expect(reopened.codes(session)).toEqual(["let y = 2"])
+})
+
+test.each([
+  ["has a bad page", (bytes: Buffer) => bytes.fill(0x55, 40 * 4096, 42 * 4096)],
+  ["is cut short", (bytes: Buffer) => bytes.subarray(0, bytes.length - 3 * 4096)],
+])("the history of a file that %s is kept, but for what was there", (_name, damage) => {
+  const { file, database, add, newSession } = open()
+  const session = newSession()
+  const all = Array.from({ length: 600 }, (_, index) => `let x${index} = "\0${"-".repeat(200)}"`)
+  for (const code of all) add(session, code, true)
+  database.settle()
+  const copy = join(temporaryFolder(), "l'été.db")
+  writeFileSync(copy, damage(readFileSync(file)))
+  const { database: reopened, history, codes } = open(copy)
+  expect(reopened.setAsideAs).toBeDefined()
+  for (const kept of [codes(session), history.piecesSinceReset(session).map(({ piece }) => piece.code)]) {
+    expect(kept.length).toBeGreaterThan(400)
+    expect(kept).toEqual(all.filter((code) => kept.includes(code)))
+  }
 })
 
 test("a newer version is refused and left as it is, and the daemon still serves", async () => {
