@@ -19,6 +19,8 @@ import { measurePlugins } from "./plugins/measure.ts"
 import { measureReload, parts as reloadParts, type ReloadPlan } from "./reload/measure.ts"
 import { formatReloadReport } from "./reload/report.ts"
 import { formatReport } from "./report.ts"
+import { measureScale } from "./scale/measure.ts"
+import { parts as scaleParts, sizes } from "./scale/plan.ts"
 import { measureScripts } from "./scripts.ts"
 import { measureSessions } from "./sessions/measure.ts"
 import { formatSessionReport } from "./sessions/report.ts"
@@ -38,6 +40,7 @@ type Options = {
   readonly reload?: boolean
   readonly part?: string[]
   readonly plugins?: boolean
+  readonly scale?: boolean
   readonly scripts?: boolean
   readonly saves?: number
   readonly stockEdits?: number
@@ -55,6 +58,7 @@ const defaultLines = 5000
 const defaultReloadLines = 10_000
 const defaultSaves = 500
 const defaultWatchEdits = 5
+const scaleDefaults = { saves: 2000, stockEdits: 1, pause: 300 }
 
 const command = new Command("npm run bench --")
   .description("Times fslive beside the stock tools, on a copy of a solution or on a generated one.")
@@ -73,11 +77,12 @@ const command = new Command("npm run bench --")
   .option("--mutants <count>", "check the choice of tests on this many small edits, and time nothing", between(1, 1e5))
   .option("--seed <number>", "decides the mutants, and the edits that make tests fail", between(0, 2 ** 32), 1)
   .option("--reload", "time hot reload of web apps, beside dotnet watch run")
-  .addOption(new Option("--part <names...>", "only these parts").choices([...parts, ...reloadParts]))
-  .option("--saves <count>", "with --reload, the part that saves this often in one process", between(10, 100_000))
+  .option("--scale", `time and weigh solutions of 15 projects, of ${sizes.join(" and ")} lines`)
+  .addOption(new Option("--part <names...>", "only these parts").choices([...parts, ...reloadParts, ...scaleParts]))
+  .option("--saves <count>", "with --reload or --scale, the length of the long series of saves", between(10, 100_000))
   .option(
     "--stock-edits <count>",
-    `timed edits for the stock tools (default: all, or ${defaultWatchEdits} with --reload)`,
+    `timed edits for the stock tools (default: all, or ${defaultWatchEdits} with --reload, or 1 with --scale)`,
     between(1, 1000),
   )
   .option("--plugins", "time format on save, and the verdict with every plugin and with none")
@@ -94,11 +99,11 @@ const options = command.opts<Options>()
 const [given] = command.args
 if (given !== undefined && options.generate !== undefined) command.error("Give a solution or --generate, not both.")
 if (given !== undefined && options.reload) command.error("--reload brings its own apps. Leave out the solution.")
-if (options.saves && !options.reload) command.error("--saves needs --reload.")
+if (options.saves && !(options.reload ?? options.scale)) command.error("--saves needs --reload or --scale.")
 if (options.mutants && (options.reload ?? options.part)) command.error("--mutants goes without --reload and --part.")
-const knownParts: readonly string[] = options.reload ? reloadParts : parts
+const knownParts: readonly string[] = options.scale ? scaleParts : options.reload ? reloadParts : parts
 if (options.part?.some((part) => !knownParts.includes(part)))
-  command.error(`${options.reload ? "With" : "Without"} --reload, the parts are: ${knownParts.join(", ")}.`)
+  command.error(`The parts of this kind of run are: ${knownParts.join(", ")}.`)
 if (options.scripts && (given ?? options.reload ?? options.mutants))
   command.error("--scripts runs by itself. Leave out the rest.")
 if (options.sessions && (given ?? options.reload ?? options.mutants ?? options.scripts))
@@ -107,6 +112,11 @@ if (options.plugins && (options.reload ?? options.mutants ?? options.part ?? opt
   command.error("--plugins goes with no other kind of run.")
 if (options.ui && (given ?? options.reload ?? options.mutants ?? options.scripts ?? options.sessions))
   command.error("--ui runs by itself. Leave out the rest.")
+if (
+  options.scale &&
+  (given ?? options.reload ?? options.mutants ?? options.scripts ?? options.sessions ?? options.plugins ?? options.ui)
+)
+  command.error("--scale runs by itself. Leave out the rest.")
 
 process.env.FSLIVE_CACHE ||= join(packageDirectory(), "node_modules", ".cache", "fslive")
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "fslive-bench-")))
@@ -130,6 +140,7 @@ try {
 }
 
 function run(): Promise<Outcome> {
+  if (options.scale) return measureShops()
   if (options.scripts) return measureExec()
   if (options.ui) return measureScreens()
   if (options.sessions) return measureRepl()
@@ -203,6 +214,23 @@ async function measureApps(): Promise<Outcome> {
   }
   const results = await measureReload(plan)
   return { results, report: formatReloadReport(plan, results) }
+}
+
+async function measureShops(): Promise<Outcome> {
+  return measureScale({
+    parts: scaleParts.filter((part) => options.part?.includes(part) ?? true),
+    sizes: options.generate ? [options.generate] : sizes,
+    edits: options.edits,
+    stockEdits: options.stock ? (options.stockEdits ?? scaleDefaults.stockEdits) : 0,
+    saves: options.saves ?? scaleDefaults.saves,
+    seed: options.seed,
+    pauseMs: command.getOptionValueSource("pause") === "default" ? scaleDefaults.pause : options.pause,
+    sdk: await findSdk(scratch),
+    scratch,
+    home,
+    commands,
+    progress,
+  })
 }
 
 async function measureWithPlugins(): Promise<Outcome> {

@@ -9,42 +9,80 @@ export type Usage = {
   readonly cpuSeconds: number
 }
 
-type Entry = { readonly pid: number; readonly parent: number; readonly bytes: number; readonly time: string }
+export type ProcessKind = { readonly kind: string; readonly count: number; readonly bytes: number }
+
+type Entry = {
+  readonly pid: number
+  readonly parent: number
+  readonly bytes: number
+  readonly time: string
+  readonly commandLine: string
+}
 
 const linuxTicksPerSecond = 100
+
+const kinds: Readonly<Record<string, RegExp>> = {
+  daemon: /daemon\.js/,
+  "compiler host": /HostedCompilerServer/,
+  differ: /Fslive\.Differ/,
+  "test host": /Fslive\.TestHost/,
+  "REPL worker": /Fslive\.Repl/,
+  "app and others": /./,
+}
 
 /** Undefined on Windows, which has no ps. */
 export function usageOf(daemon: number): Usage | undefined {
   if (process.platform === "win32") return undefined
-  const table = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss=,time="], { encoding: "utf8" })
-  const all = Array.from(table.matchAll(/(\d+) +(\d+) +(\d+) +(\S+)/g), ([, pid, parent, kilobytes, time = ""]) => ({
-    pid: Number(pid),
-    parent: Number(parent),
-    bytes: Number(kilobytes) * 1024,
-    time,
-  }))
-  const tree = all.filter(({ pid }) => pid === daemon)
-  for (const { pid } of tree) tree.push(...all.filter(({ parent }) => parent === pid))
+  const tree = treesOf([daemon])
   return {
     daemonBytes: tree[0]?.bytes ?? 0,
-    totalBytes: tree.reduce((sum, { bytes }) => sum + bytes, 0),
+    totalBytes: bytesOf(tree),
     processes: tree.length,
     cpuSeconds: tree.reduce((sum, entry) => sum + cpuSecondsOf(entry), 0),
   }
 }
 
+/** The resident size of these processes and all their descendants. Empty on Windows. */
+export function processesByKind(roots: readonly number[]): ProcessKind[] {
+  if (process.platform === "win32") return []
+  const all = treesOf(roots)
+  const names = Object.keys(kinds)
+  return names.map((kind) => {
+    const own = all.filter(({ commandLine }) => names.find((name) => kinds[name]?.test(commandLine)) === kind)
+    return { kind, count: own.length, bytes: bytesOf(own) }
+  })
+}
+
+export function bytesOf(processes: readonly { readonly bytes: number }[]): number {
+  return processes.reduce((sum, { bytes }) => sum + bytes, 0)
+}
+
 /** The resident size of the daemon's children whose command lines hold each name. Empty on Windows. */
 export function hostBytes(daemon: number, names: readonly string[]): number[] {
   if (process.platform === "win32") return []
-  const table = execFileSync("ps", ["-A", "-ww", "-o", "ppid=,rss=,args="], { encoding: "utf8" })
-  const children = [...table.matchAll(/^ *(\d+) +(\d+) +(.*)/gm)].filter(([, parent]) => Number(parent) === daemon)
-  return names.map((name) => Number(children.find((child) => child[3]?.includes(name))?.[2] ?? 0) * 1024)
+  const children = treesOf([daemon]).filter(({ parent }) => parent === daemon)
+  return names.map((name) => children.find(({ commandLine }) => commandLine.includes(name))?.bytes ?? 0)
 }
 
 /** NaN on Windows. */
 export function residentBytes(pid: number): number {
   if (process.platform === "win32") return NaN
   return Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)], { encoding: "utf8" })) * 1024
+}
+
+function treesOf(roots: readonly number[]): Entry[] {
+  const table = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,rss=,time=,args="], { encoding: "utf8" })
+  const rows = table.matchAll(/^ *(\d+) +(\d+) +(\d+) +(\S+) +(.*)/gm)
+  const all = Array.from(rows, ([, pid, parent, kilobytes, time = "", commandLine = ""]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+    bytes: Number(kilobytes) * 1024,
+    time,
+    commandLine,
+  }))
+  const tree = all.filter(({ pid }) => roots.includes(pid))
+  for (const { pid } of tree) tree.push(...all.filter(({ parent }) => parent === pid))
+  return tree
 }
 
 // On Linux ps gives whole seconds only.

@@ -69,5 +69,10 @@ function runsOf(mutants: readonly Mutant[], seed: number): { run: Mutant[]; rank
 
 /** From 0 to 1, and the same wherever the solution lies. */
 function chanceOf({ file, line, after }: Mutant, seed: number): number {
-  return Number.parseInt(hashOf(`${seed}`, basename(file), `${line}`, ...after).slice(0, 8), 16) / 2 ** 32
+  return chanceFor(seed, basename(file), `${line}`, ...after)
+}
+
+/** From 0 to 1, and the same for the same seed and parts. */
+export function chanceFor(seed: number, ...parts: readonly string[]): number {
+  return Number.parseInt(hashOf(`${seed}`, ...parts).slice(0, 8), 16) / 2 ** 32
 }

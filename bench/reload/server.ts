@@ -16,11 +16,11 @@ export class Server {
   readonly #url: string
   #failure: Error | undefined
 
-  static async start(commands: Commands, command: Command): Promise<Server> {
+  static async start(commands: Commands, command: Command, firstRoute = "/"): Promise<Server> {
     const url = `http://127.0.0.1:${await freePort()}`
     const env = { ...command.env, ASPNETCORE_URLS: url, Logging__LogLevel__Default: "Warning" }
     const server = new Server(url, commands.run({ ...command, env }, []))
-    await server.#until("/", "")
+    await server.#until(firstRoute, "")
     return server
   }
 

@@ -17,7 +17,7 @@ export const libraries: Readonly<Record<string, readonly string[]>> = {
 }
 
 /** Each test project, and the two libraries that it tests. */
-const suites: Readonly<Record<string, readonly string[]>> = {
+export const suites: Readonly<Record<string, readonly string[]>> = {
   CoreTests: ["Core", "Catalog"],
   PeopleTests: ["Customers", "Stock"],
   SalesTests: ["Orders", "Pricing"],

@@ -48,7 +48,7 @@ export class Workspaces {
   async find(request: WorkspaceRequest): Promise<Workspace | undefined> {
     const target = await findTarget(request)
     if (!target) return undefined
-    const key = keyOf(target)
+    const key = folderOf(target)
     // A workspace that is closing empties the folder that its successor will use.
     if (this.#pool.closing.has(key)) await this.#pool.closing.get(key)
     const workspace = this.#pool.open.get(key) ?? this.#open(target, key)
@@ -91,7 +91,7 @@ export class Workspaces {
   /** The next request for it opens it anew. */
   async close({ target }: Workspace): Promise<void> {
     const { open, closing } = this.#pool
-    const key = keyOf(target)
+    const key = folderOf(target)
     const closed = open.get(key)?.close()
     if (!closed) return
     open.delete(key)
@@ -104,8 +104,7 @@ export class Workspaces {
   }
 
   #open(target: Target, key: string): LiveWorkspace {
-    const name = basename(target.path).replace(/[^\w.-]/g, "_")
-    const workspace = new LiveWorkspace(target, join(cacheDirectory(), "workspaces", `${name}-${key}`))
+    const workspace = new LiveWorkspace(target, key)
     const usage = new Usage()
     workspace.watching = true
     workspace.generations.on(() => usage.touch())
@@ -120,7 +119,8 @@ function emptyPool(): Pool {
   return { opened: new Emitter(), open: new Map(), closing: new Map(), usages: new WeakMap(), usageOfAll: new Usage() }
 }
 
-/** Daemons may share the cache, so the home is part of the key, which names the workspace's folder there. */
-function keyOf({ path, framework }: Target): string {
-  return hashOf(homeDirectory(), path, framework ?? "").slice(0, 12)
+/** A workspace's own folder. Daemons may share the cache, so the home is part of its name. */
+export function folderOf({ path, framework }: Target, home: string = homeDirectory()): string {
+  const name = basename(path).replace(/[^\w.-]/g, "_")
+  return join(cacheDirectory(), "workspaces", `${name}-${hashOf(home, path, framework ?? "").slice(0, 12)}`)
 }
