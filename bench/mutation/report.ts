@@ -1,5 +1,5 @@
 import { basename } from "node:path"
-import { counted } from "../../src/cli/print.ts"
+import { counted } from "../../src/base/text.ts"
 import { median, table } from "../report.ts"
 import type { Subject } from "../subject.ts"
 import type { Check, Trial } from "./check.ts"

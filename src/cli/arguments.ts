@@ -5,6 +5,9 @@ const sessionFlag = /^(-r|--(bare|reference|lib|load|use|with|compilertool))(=|$
 const watchFlag = /^--(json|no-watch|filter|pattern|category|project|file|shard|timeout)(=|$)/
 const flagsOfNoCommand = ["-h", "--help", "-V", "--version"]
 
+/** Those whose options may be given with no command. */
+export const defaultCommands: readonly string[] = ["tui", "watch", "connect"]
+
 /** Puts the command's name first, so that options may come before it, and supplies the default when there is none. */
 export function commandFirst(program: Command, given: readonly string[]): string[] {
   const args = withoutColons(given)

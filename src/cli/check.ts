@@ -5,9 +5,8 @@ import { hasErrors, isError } from "../base/severity.ts"
 import type { InputOf, OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
 import {
-  configuredOf,
   type ConfiguredOptions,
-  placeOf,
+  configuredPlaceOf,
   type PlaceOptions,
   withConfiguration,
   withPlace,
@@ -25,7 +24,7 @@ export function addCheckCommand(program: Command): void {
     .option("--parse-only", "report only the syntax errors of those files")
     .option("--sarif <file>", "write a SARIF report", reportPath("--sarif"))
     .action(async (files: string[], options: CheckOptions) => {
-      const where = { ...placeOf(options), ...configuredOf(options) }
+      const where = configuredPlaceOf(options)
       const result = await (options.parseOnly ? parse(files, where) : call("check", { ...where, files }))
       if (options.sarif) writeReport(options.sarif, sarifOf(result.diagnostics, where.directory))
       process.exitCode = exitCodeOf(result.diagnostics)

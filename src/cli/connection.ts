@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs"
 import type { Socket } from "node:net"
+import { attempt } from "../base/attempt.ts"
 import { thisBuild } from "../base/build.ts"
 import { type ErrorCode, FsliveError } from "../base/errors.ts"
 import { type Claim, connectTo, newestClaimNumber, readClaim, tokenFile } from "../base/home.ts"
@@ -56,7 +57,7 @@ export function send(
       "Content-Type": "application/json",
     }
     const onLine = (text: string, status: number): void => {
-      const line = parseLine(text)
+      const line = attempt(() => JSON.parse(text) as Line | Failed)
       if (!line) throw noAnswer()
       if ("error" in line) throw errorOf(line, status)
       if (line.type === "result") resolve(line.result)
@@ -72,14 +73,6 @@ export function send(
     signal?.removeEventListener("abort", hangUp)
     socket.destroy()
   })
-}
-
-function parseLine(text: string): Line | Failed | undefined {
-  try {
-    return JSON.parse(text) as Line | Failed
-  } catch {
-    return undefined
-  }
 }
 
 function noAnswer(): FsliveError {

@@ -7,11 +7,11 @@ import { adopt, prune } from "./session-management.ts"
 
 export function addDaemonCommands(program: Command): void {
   withJson(program.command("status"))
-    .description("show the daemon, its workspaces and its sessions")
+    .description("show the daemon, its workspaces, apps and sessions, and never start one")
     .action(async (options: JsonOptions) => (await import("./status.ts")).showStatus(options))
-  withJson(program.command("stop")).description("end the daemon and all its children").action(stop)
+  withJson(program.command("stop")).description("end the daemon and all its children, if there is one").action(stop)
   withJson(program.command("logs"))
-    .description("print the end of the daemon's log")
+    .description("print the end of the daemon's log, also after a crash")
     .option("-n, --lines <count>", "how many lines", "200")
     .option("-f, --follow", "keep printing as it grows")
     .action(async (options: JsonOptions & { lines: string }) => (await import("./logs.ts")).showLogs(options))

@@ -1,7 +1,6 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
-import { isatty } from "node:tty"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
 import { homeDirectory, packageDirectory } from "../base/paths.ts"
@@ -10,6 +9,7 @@ import { readBuildLog } from "./build-log.ts"
 import { call } from "./client.ts"
 import { type JsonOptions, placeOf, type PlaceOptions } from "./options.ts"
 import { printJson } from "./print.ts"
+import { onEndingSignal, reachesChildren } from "./signals.ts"
 
 const msbuildFile = (name: string): string => join(packageDirectory(), "dotnet", "FastBuild", name)
 const namesTarget = /^(?!-|\/\w+:).*\.(sln[xf]?|\w*proj)$/i
@@ -54,12 +54,10 @@ function launchOf(command: string, args: readonly string[], cwd: string): Launch
 async function run(launch: Launch, stdout?: number): Promise<number> {
   const child = new AppProcess(launch, stdout)
   let isCancelled = false
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-    process.on(signal, () => {
-      isCancelled = true
-      // A terminal sends Ctrl+C to the build itself.
-      if (signal !== "SIGINT" || ![0, 1, 2].some(isatty)) child.signal(signal)
-    })
+  onEndingSignal((signal) => {
+    isCancelled = true
+    if (!reachesChildren(signal)) child.signal(signal)
+  })
   const exitCode = await child.exitCode
   if (isCancelled) throw new FsliveError("cancelled", "Cancelled.")
   if (exitCode > 1) throw new FsliveError("unavailable", `dotnet build ended with code ${exitCode}.`)

@@ -1,9 +1,10 @@
+import { printable } from "../base/text.ts"
 import type { Update } from "../operations/define.ts"
 import type { OutputOf } from "../operations/index.ts"
 import type { SessionPlace } from "../operations/session-place.ts"
 import { call } from "./client.ts"
 import type { JsonOptions } from "./options.ts"
-import { printable, printJson, printProgress } from "./print.ts"
+import { printJson, printProgress } from "./print.ts"
 
 export type Answer = OutputOf<"eval">
 

@@ -3,9 +3,10 @@
 import { readFileSync } from "node:fs"
 import { decodeText } from "../base/encoding.ts"
 import { isCancellation, messageOf } from "../base/errors.ts"
+import { counted } from "../base/text.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { connectToDaemon, isThisBuild, send } from "./connection.ts"
-import { counted } from "./print.ts"
+import { onEndingSignal } from "./signals.ts"
 
 type Answer = OutputOf<"compile-for-build">
 
@@ -47,7 +48,7 @@ function describe(answer: Answer): string {
 async function runStockCompiler(): Promise<number> {
   const { AppProcess } = await import("./app-process.ts")
   const compiler = new AppProcess({ command: dotnet, args, cwd: process.cwd(), env: {}, prepend: {} })
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => compiler.signal(signal))
+  onEndingSignal((signal) => compiler.signal(signal))
   return compiler.exitCode
 }
 

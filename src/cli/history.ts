@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { homeDirectory } from "../base/paths.ts"
-import { printable } from "./print.ts"
+import { printable } from "../base/text.ts"
 
 export const historyLength = 1000
 

@@ -1,8 +1,7 @@
 import { append } from "../base/lists.ts"
-import { isError } from "../base/severity.ts"
+import { formatDiagnostic, isError } from "../base/severity.ts"
 import { element, xmlDocument, type XmlElement } from "../base/xml.ts"
 import type { OutputOf } from "../operations/index.ts"
-import { formatDiagnostic } from "./print.ts"
 
 type Report = OutputOf<"test">
 type Case = { readonly xml: XmlElement; readonly verdict: string | undefined; readonly milliseconds: number }

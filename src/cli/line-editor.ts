@@ -1,6 +1,6 @@
 import { createInterface, type Interface } from "node:readline"
+import { printable } from "../base/text.ts"
 import { historyLength, readHistory, remember } from "./history.ts"
-import { printable } from "./print.ts"
 
 export type EditorOptions = {
   /** The names that can end a dotted name. */

@@ -2,19 +2,19 @@ import { existsSync, mkdirSync, readFileSync, watch } from "node:fs"
 import { FsliveError } from "../base/errors.ts"
 import { logFile } from "../base/home.ts"
 import { homeDirectory } from "../base/paths.ts"
-import type { JsonOptions } from "./options.ts"
+import { type JsonOptions, parseCount } from "./options.ts"
 import { printJson, printLine, printProgress } from "./print.ts"
 
 type LogOptions = JsonOptions & { readonly lines: string; readonly follow?: boolean }
 
 /** Reads the file itself, so it works after a crash too. */
 export async function showLogs({ json, lines, follow }: LogOptions): Promise<void> {
-  if (!/^\d+$/.test(lines)) throw new FsliveError("usage", `--lines is "${lines}". Give a whole number.`)
+  const count = parseCount(lines, "--lines")
   if (json && follow) throw new FsliveError("usage", "--follow never ends, so it has no JSON value. Leave out --json.")
   const file = logFile()
   let shown = wholeLinesOf(file)
   const all = (wholeLinesOf(`${file}.1`) + shown).split("\n").slice(0, -1)
-  const last = all.slice(Math.max(0, all.length - Number(lines)))
+  const last = all.slice(Math.max(0, all.length - count))
   if (json) return printJson({ file, lines: last })
   if (last.length > 0) printLine(last.join("\n"))
   if (all.length === 0) printProgress(`Nothing has been logged to ${file} yet.`)

@@ -1,52 +1,12 @@
-import { Command, CommanderError } from "commander"
-import { thisBuild } from "../base/build.ts"
+import { CommanderError } from "commander"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { commandFirst } from "./arguments.ts"
-import { addBuildCommand } from "./build.ts"
-import { addCheckCommand } from "./check.ts"
-import { addCoverageCommand } from "./coverage.ts"
-import { addDaemonCommands } from "./daemon.ts"
-import { addDaemonFlags } from "./daemon-flags.ts"
-import { addMcpCommand } from "./mcp.ts"
-import { addLspCommand } from "./lsp.ts"
-import { addPluginCommands } from "./plugins.ts"
-import { addPolicyCommands } from "./policies.ts"
-import { printedJson, printJson, printProgress } from "./print.ts"
-import { addQuestionCommands } from "./questions.ts"
-import { addRunCommand } from "./run.ts"
-import { addScriptCommands } from "./scripts.ts"
-import { addSessionCommands } from "./sessions.ts"
-import { addTestCommands } from "./testing.ts"
-import { addUiCommands } from "./ui.ts"
+import { candidatesFor } from "./candidates.ts"
+import { printedJson, printJson, printLine, printProgress } from "./print.ts"
+import { createProgram } from "./program.ts"
 
 const args = process.argv.slice(2)
 const wantsJson = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json")
-
-function createProgram(): Command {
-  const program = new Command("fslive")
-    .description(
-      "Save an F# file, and get errors, test verdicts and a REPL at once. With no command, opens the terminal UI, or off a terminal runs watch.",
-    )
-    .version(thisBuild.version)
-    .exitOverride()
-    .configureOutput({ outputError: () => {} })
-  addDaemonFlags(program)
-  addUiCommands(program)
-  addCheckCommand(program)
-  addQuestionCommands(program)
-  addLspCommand(program)
-  addBuildCommand(program)
-  addTestCommands(program)
-  addCoverageCommand(program)
-  addPolicyCommands(program)
-  addPluginCommands(program)
-  addRunCommand(program)
-  addSessionCommands(program)
-  addScriptCommands(program)
-  addMcpCommand(program)
-  addDaemonCommands(program)
-  return program
-}
 
 function asFailure(error: unknown): FsliveError {
   if (error instanceof FsliveError) return error
@@ -85,8 +45,10 @@ process.once("beforeExit", () => {
 
 async function main(): Promise<void> {
   const program = createProgram()
+  const [, typed] = /^--complete=(.*)$/s.exec(args[0] ?? "") ?? []
   try {
-    await program.parseAsync(commandFirst(program, args), { from: "user" })
+    if (typed === undefined) await program.parseAsync(commandFirst(program, args), { from: "user" })
+    else for (const line of candidatesFor(program, args.slice(1), typed)) printLine(line)
   } catch (error) {
     if (!(error instanceof CommanderError && error.exitCode === 0)) throw error
   }

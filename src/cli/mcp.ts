@@ -1,9 +1,7 @@
-import { join } from "node:path"
-import { pathToFileURL } from "node:url"
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
-import { packageDirectory } from "../base/paths.ts"
 import type { serveOverStdio } from "../mcp/stdio.ts"
+import { importBundle } from "./bundles.ts"
 import { call } from "./client.ts"
 import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
 import { printProgress } from "./print.ts"
@@ -22,9 +20,7 @@ async function serve(options: PlaceOptions): Promise<void> {
   const onError = ({ message }: Error): void => printProgress(`fslive: ${message}`)
   // The handshake does not wait for the daemon. If it cannot start, each tool says why.
   call("status", {}).catch(onError)
-  // A bundle of its own, since no other command should pay for the SDK.
-  const bundle = pathToFileURL(join(packageDirectory(), "dist", "mcp.js")).href
-  const server = (await import(bundle)) as { serveOverStdio: typeof serveOverStdio }
+  const server = await importBundle<{ serveOverStdio: typeof serveOverStdio }>("mcp.js")
   if (!(await server.serveOverStdio({ call, home, onError })))
     throw new FsliveError("usage", "A message was over the limit of 10 MiB. Put long code in a file, and load that.")
 }

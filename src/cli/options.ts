@@ -27,20 +27,23 @@ export type SessionOptions = PlaceOptions &
     readonly use?: string[]
   }
 
+/** The heading of the options that are in no shared group. */
+export const ownOptions = "Options:"
+
 export function withJson(command: Command): Command {
   return command.option("--json", "print JSON")
 }
 
 /** Adds the options by which a command finds its workspace, and --json. */
 export function withPlace(command: Command): Command {
-  return withJson(
-    command
-      .option("--sln <file>", "the solution (.sln or .slnx) to work on")
-      .option("--proj <file>", "the project to work on")
-      .option("--dir <folder>", "the folder in which to look for a solution or projects")
-      .option("--framework <name>", "the target framework, such as net10.0 (default: the newest that runs here)")
-      .option("--no-watch", "look at the files only when a command asks"),
-  )
+  return withJson(command)
+    .optionsGroup("Workspace options:")
+    .option("--sln <file>", "the solution (.sln or .slnx) to work on")
+    .option("--proj <file>", "the project to work on, with those that it references")
+    .option("--dir <folder>", "the folder in which to look for a solution or projects")
+    .option("--framework <name>", "the target framework, such as net10.0 (default: the newest that runs here)")
+    .option("--no-watch", "look at the files only when a command asks")
+    .optionsGroup(ownOptions)
 }
 
 export function placeOf({ sln, proj, dir, framework, watch }: PlaceOptions): Place {
@@ -51,6 +54,7 @@ export function placeOf({ sln, proj, dir, framework, watch }: PlaceOptions): Pla
 /** Adds the options by which a command finds its session. */
 export function withSessionPlace(command: Command): Command {
   return withConfiguration(withPlace(command))
+    .optionsGroup("Session options:")
     .addOption(new Option("--session <id>", "a session's number or name").env("FSLIVE_SESSION"))
     .option("--bare", "a session with no project")
     .option("-r, --reference <file>", "an assembly to reference, also as -r:FILE", repeated)
@@ -59,6 +63,7 @@ export function withSessionPlace(command: Command): Command {
     .option("--use <file>", "a file to evaluate at start-up, as if it were typed", repeated)
     .option("--compilertool <folder>", "where to find dependency managers other than nuget", repeated)
     .option("--no-multiemit", "compile all submissions into one dynamic assembly, also as --multiemit-")
+    .optionsGroup(ownOptions)
 }
 
 export function sessionPlaceOf(options: SessionOptions): SessionPlace {
@@ -66,8 +71,7 @@ export function sessionPlaceOf(options: SessionOptions): SessionPlace {
   const lib = options.lib?.flatMap((folders) => folders.split(",")).filter(Boolean)
   const compiler = { compilerTools: options.compilertool, multiemit: options.multiemit }
   return {
-    ...placeOf(options),
-    ...configuredOf(options),
+    ...configuredPlaceOf(options),
     ...compiler,
     session: session || undefined,
     bare,
@@ -84,6 +88,10 @@ export function withConfiguration(command: Command): Command {
 
 export function configuredOf(options: ConfiguredOptions): Pick<SessionPlace, "with" | "variables"> {
   return { with: options.with, variables: process.env as Record<string, string> }
+}
+
+export function configuredPlaceOf(options: PlaceOptions & ConfiguredOptions): Place & ReturnType<typeof configuredOf> {
+  return { ...placeOf(options), ...configuredOf(options) }
 }
 
 /** Whether the options ask for other than the place's ordinary session. */

@@ -1,9 +1,10 @@
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
+import { counted } from "../base/text.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
 import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
-import { counted, printJson, printLine } from "./print.ts"
+import { printJson, printLine } from "./print.ts"
 
 type Plugin = OutputOf<"plugins">["plugins"][number]
 

@@ -26,7 +26,10 @@ export function addPolicyCommands(program: Command): void {
     .description("show when each category of tests runs, or set it")
     .addArgument(new Argument("[category]", "the category to show or set").choices(categories))
     .addArgument(
-      new Argument("[policy]", "default lets fslive.json decide").choices([...Object.keys(meanings), "default"]),
+      new Argument("[policy]", "the new setting; default lets fslive.json decide").choices([
+        ...Object.keys(meanings),
+        "default",
+      ]),
     )
     .action(async (category: Setting["category"], policy: Setting["policy"], options: PlaceOptions) => {
       const rules = await call("testPolicy", { ...placeOf(options), category, policy })
@@ -37,7 +40,9 @@ export function addPolicyCommands(program: Command): void {
     })
   withPlace(program.command("live"))
     .description("show whether a save runs tests, or switch that")
-    .addArgument(new Argument("[state]", "default lets fslive.json decide").choices(["on", "off", "default"]))
+    .addArgument(
+      new Argument("[state]", "the new setting; default lets fslive.json decide").choices(["on", "off", "default"]),
+    )
     .action(async (state: InputOf<"liveTesting">["state"], options: PlaceOptions) => {
       const rules = await call("liveTesting", { ...placeOf(options), state })
       if (options.json) printJson(rules)

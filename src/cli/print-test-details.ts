@@ -1,7 +1,7 @@
 import { relative } from "node:path"
-import { duration } from "../base/text.ts"
+import { counted, duration } from "../base/text.ts"
 import type { OutputOf } from "../operations/index.ts"
-import { counted, printLine, table } from "./print.ts"
+import { printLine, table } from "./print.ts"
 
 const mostTracedTests = 20
 

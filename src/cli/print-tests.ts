@@ -1,9 +1,9 @@
 import { hasErrors } from "../base/severity.ts"
 import { shortTrace } from "../base/stack-trace.ts"
-import { duration } from "../base/text.ts"
+import { counted, duration } from "../base/text.ts"
 import type { DaemonEvent } from "../operations/events.ts"
 import type { OutputOf } from "../operations/index.ts"
-import { counted, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
+import { printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
 
 export type Verdict = Extract<DaemonEvent, { type: "tests" }>
 export type Failure = Verdict["failures"][number]

@@ -2,8 +2,6 @@ import type { Diagnostic } from "../base/diagnostic.ts"
 import { formatDiagnostic } from "../base/severity.ts"
 import { counted, printable } from "../base/text.ts"
 
-export { counted, formatDiagnostic, printable }
-
 const colours = { red: 31, green: 32, yellow: 33, dim: 2 } as const
 const severityColours = { error: "red", warning: "yellow", info: "dim" } as const
 
@@ -37,6 +35,17 @@ export function printedJson(): boolean {
 /** Progress and notices go to stderr. */
 export function printProgress(message: string): void {
   process.stderr.write(`${printable(message)}\n`)
+}
+
+/** Prints an answer's notices, and then either the answer or the text. */
+export function printAnswer(
+  { json }: { readonly json?: boolean },
+  answer: { notices?: string[]; [field: string]: unknown },
+  text: string | undefined,
+): void {
+  answer.notices?.forEach(printProgress)
+  if (json) printJson(answer)
+  else if (text !== undefined) printLine(text)
 }
 
 export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {

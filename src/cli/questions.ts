@@ -1,16 +1,17 @@
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
+import { formatDiagnostic } from "../base/severity.ts"
+import { counted } from "../base/text.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
 import {
-  configuredOf,
   type ConfiguredOptions,
-  placeOf,
+  configuredPlaceOf,
   type PlaceOptions,
   withConfiguration,
   withPlace,
 } from "./options.ts"
-import { counted, formatDiagnostic, printJson, printLine, printProgress } from "./print.ts"
+import { printJson, printLine, printProgress } from "./print.ts"
 
 type Options = PlaceOptions & ConfiguredOptions
 
@@ -41,7 +42,7 @@ export function addQuestionCommands(program: Command): void {
   command("types <file> <from> <to>", "print lines of a file with their inferred types").action(
     async (file: string, from: string, to: string, options: Options) => {
       const answer = await call("types", {
-        ...where(options),
+        ...configuredPlaceOf(options),
         file,
         from: ordinal(from, "FROM"),
         to: ordinal(to, "TO"),
@@ -55,7 +56,7 @@ export function addQuestionCommands(program: Command): void {
   command("explore <name>", "list what a namespace, module or type holds")
     .option("--file <file>", "look from this file, such as a script with references of its own")
     .action(async (name: string, options: Options & { file?: string }) => {
-      const answer = await call("explore", { ...where(options), name, file: options.file })
+      const answer = await call("explore", { ...configuredPlaceOf(options), name, file: options.file })
       if (options.json) return printJson(answer)
       printLine(`${answer.kind} ${answer.name}`, "green")
       for (const { signature, summary } of answer.members) printDescription(signature.replace(/\s+/g, " "), summary)
@@ -64,7 +65,7 @@ export function addQuestionCommands(program: Command): void {
 
   command("ast <file>", "print a file's untyped syntax tree, even if it has errors").action(
     async (file: string, options: Options) => {
-      const answer = await call("ast", { ...where(options), file })
+      const answer = await call("ast", { ...configuredPlaceOf(options), file })
       if (options.json) return printJson(answer)
       printNode(answer.tree, "")
       for (const found of answer.diagnostics) printProgress(formatDiagnostic(found))
@@ -72,14 +73,10 @@ export function addQuestionCommands(program: Command): void {
   )
 
   command("outline <file>", "print what a file declares").action(async (file: string, options: Options) => {
-    const answer = await call("outline", { ...where(options), file })
+    const answer = await call("outline", { ...configuredPlaceOf(options), file })
     if (options.json) return printJson(answer)
     printDeclarations(answer.declarations, "")
   })
-}
-
-function where(options: Options): ReturnType<typeof placeOf> & ReturnType<typeof configuredOf> {
-  return { ...placeOf(options), ...configuredOf(options) }
 }
 
 function at(
@@ -87,8 +84,8 @@ function at(
   line: string,
   column: string,
   options: Options,
-): ReturnType<typeof where> & { file: string; line: number; column: number } {
-  return { ...where(options), file, line: ordinal(line, "LINE"), column: ordinal(column, "COLUMN") }
+): ReturnType<typeof configuredPlaceOf> & { file: string; line: number; column: number } {
+  return { ...configuredPlaceOf(options), file, line: ordinal(line, "LINE"), column: ordinal(column, "COLUMN") }
 }
 
 function ordinal(text: string, name: string): number {

@@ -1,11 +1,12 @@
-import { isatty } from "node:tty"
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
+import { formatDiagnostic } from "../base/severity.ts"
 import type { Update } from "../operations/define.ts"
 import type { DaemonEvent } from "../operations/events.ts"
 import { call, callRunning } from "./client.ts"
 import { placeOf, type PlaceOptions, withPlace } from "./options.ts"
-import { formatDiagnostic, printProgress } from "./print.ts"
+import { printProgress } from "./print.ts"
+import { onEndingSignal, reachesChildren } from "./signals.ts"
 
 type RunOptions = PlaceOptions & { launchProfile?: string | false; restart: boolean; browserRefresh: boolean }
 type Reload = Omit<Extract<DaemonEvent, { type: "reload" }>, "type" | "workspace" | "app">
@@ -16,9 +17,9 @@ export function addRunCommand(program: Command): void {
   withPlace(program.command("run"))
     .description("run the app, and patch each save into it")
     .argument("[args...]", "the app's arguments, after --")
-    .option("--launch-profile <name>", "the profile of launchSettings.json (default: the first)")
+    .option("--launch-profile <name>", "the profile of launchSettings.json (default: the first Project profile)")
     .option("--no-launch-profile", "ignore launchSettings.json")
-    .option("--no-restart", "only report an edit that cannot be patched")
+    .option("--no-restart", "only report an edit that cannot be patched; a later save that can is applied")
     .option("--no-browser-refresh", "do not make a web app's pages reload themselves")
     .action(async (args: string[], options: RunOptions) => {
       process.exitCode = await run(args, options)
@@ -70,12 +71,10 @@ async function run(args: string[], options: RunOptions): Promise<number> {
         )
     }
 
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-      process.on(signal, () => {
-        if (!current || isReplacing) reject(new FsliveError("cancelled", "Cancelled."))
-        // A terminal sends Ctrl+C to the app itself.
-        else if (signal !== "SIGINT" || ![0, 1, 2].some(isatty)) current.signal(signal)
-      })
+    onEndingSignal((signal) => {
+      if (!current || isReplacing) reject(new FsliveError("cancelled", "Cancelled."))
+      else if (!reachesChildren(signal)) current.signal(signal)
+    })
 
     const variables = process.env as Record<string, string>
     const input = { ...placeOf(options), args, launchProfile, variables, restart, refreshBrowsers }

@@ -1,7 +1,9 @@
-import { fstatSync, readFileSync, readlinkSync, type Stats } from "node:fs"
+import { fstatSync, readFileSync, readlinkSync } from "node:fs"
 import { connect, type Socket } from "node:net"
 import { isatty } from "node:tty"
+import { attempt } from "../base/attempt.ts"
 import type { InputOf } from "../operations/index.ts"
+import { onEndingSignal } from "./signals.ts"
 
 type Lender = NonNullable<InputOf<"exec">["lender"]>
 
@@ -16,11 +18,10 @@ export class ScriptProcess {
 
   constructor({ lendsOutput }: { lendsOutput: boolean }) {
     const streams = (lendsOutput ? [0, 1, 2] : [0]).map(shareable)
-    const [out, errors] = [statsOf(1), statsOf(2)]
+    const [out, errors] = [1, 2].map((descriptor) => attempt(() => fstatSync(descriptor)))
     const mergesOutput = !!out?.ino && out.ino === errors?.ino && out.dev === errors.dev
     this.lender = { pid: process.pid, streams, mergesOutput }
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-      process.on(signal, () => this.#signal(signal) || this.#cancellation.abort())
+    onEndingSignal((signal) => this.#signal(signal) || this.#cancellation.abort())
   }
 
   attach(pid: number, [input, ...outputs]: readonly (string | null)[]): void {
@@ -68,13 +69,5 @@ function shareable(descriptor: number): Lender["streams"][number] {
     return { link, offset, isTerminal: false }
   } catch {
     return null
-  }
-}
-
-function statsOf(descriptor: number): Stats | undefined {
-  try {
-    return fstatSync(descriptor)
-  } catch {
-    return undefined
   }
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
+import { formatDiagnostic } from "../base/severity.ts"
 import { call } from "./client.ts"
 import { conclude, printingUpdates } from "./evaluate.ts"
 import {
@@ -13,14 +14,7 @@ import {
   withJson,
   withSessionPlace,
 } from "./options.ts"
-import {
-  formatDiagnostic,
-  printDiagnostics,
-  printJson,
-  printLine,
-  printProgress,
-  summarizeDiagnostics,
-} from "./print.ts"
+import { printDiagnostics, printJson, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
 import { ScriptProcess } from "./script-process.ts"
 
 type ExecOptions = SessionOptions & { readonly code?: string; readonly showPid?: boolean }
@@ -30,7 +24,7 @@ export function addScriptCommands(program: Command): void {
     .description("run a script in a clean process, as dotnet fsi does")
     .argument("<script>", "the .fsx file")
     .argument("[args...]", "the script's arguments, after --")
-    .option("--code <expression>", "evaluate and print this after the script")
+    .option("--code <expression>", "evaluate this after the script has succeeded, and print its value")
     .option("--show-pid", "print the id of the script's process, for a debugger")
     .action(exec)
   withSessionPlace(program.command("load"))

@@ -1,11 +1,11 @@
 import type { Command } from "commander"
 import { FsliveError } from "../base/errors.ts"
+import { printable } from "../base/text.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
 import { conclude, printingUpdates } from "./evaluate.ts"
 import { parseCount, type SessionOptions, sessionPlaceOf, withSessionPlace } from "./options.ts"
-import { printable, printProgress } from "./print.ts"
-import { report } from "./session-management.ts"
+import { printAnswer, printProgress } from "./print.ts"
 
 type HistoryOptions = SessionOptions & { readonly all?: boolean; readonly limit?: number; readonly search?: string }
 
@@ -33,7 +33,7 @@ async function history(text: string | undefined, options: HistoryOptions): Promi
   const { all, limit, search = text } = options
   const answer = await call("session-history", { ...sessionPlaceOf(options), search, all, limit })
   if (answer.hasMore && !options.json) printProgress("There are earlier submissions. Raise --limit to see them.")
-  report(options, answer, answer.entries.map(describeEntry).join("\n") || "No submission was found.")
+  printAnswer(options, answer, answer.entries.map(describeEntry).join("\n") || "No submission was found.")
 }
 
 function describeEntry({
@@ -61,7 +61,7 @@ async function exportScript(
 ): Promise<void> {
   const answer = await call("session-export", { ...sessionPlaceOf(options), file, force: options.force })
   const libraries = answer.libraries ? `, and its libraries to ${answer.libraries}` : ""
-  report(options, answer, answer.file ? `Wrote the session to ${answer.file}${libraries}.` : undefined)
+  printAnswer(options, answer, answer.file ? `Wrote the session to ${answer.file}${libraries}.` : undefined)
   // In a file or a pipe it must stay the same program.
   if (!answer.file && !options.json)
     process.stdout.write(process.stdout.isTTY ? printable(answer.script) : answer.script)
@@ -76,7 +76,7 @@ async function replay(
   if (options.list) {
     const { leftOut } = await call("session-status", place)
     const lines = leftOut.map(({ submission: id, reason, code }) => `${id}  ${reason}  ${code}`)
-    return report(options, { leftOut }, lines.join("\n") || "Nothing has been left out.")
+    return printAnswer(options, { leftOut }, lines.join("\n") || "Nothing has been left out.")
   }
   const input = { ...place, submission, transcript: !options.json }
   conclude(await call("session-replay", input, options.json ? {} : { onUpdate: printingUpdates() }), options)

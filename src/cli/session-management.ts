@@ -2,7 +2,7 @@ import type { Command } from "commander"
 import type { OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
 import { type JsonOptions, type SessionOptions, sessionPlaceOf, withJson, withSessionPlace } from "./options.ts"
-import { printDiagnostics, printJson, printLine, printProgress } from "./print.ts"
+import { printAnswer, printDiagnostics, printProgress } from "./print.ts"
 
 type Status = OutputOf<"session-switch">
 
@@ -46,29 +46,29 @@ export async function adopt(options: SessionOptions): Promise<void> {
 export async function prune(options: JsonOptions): Promise<void> {
   const answer = await call("session-prune", {})
   const stopped = `Stopped these sessions, and kept their history: ${answer.stopped.join(", ")}.`
-  report(options, answer, answer.stopped.length > 0 ? stopped : "No session is stale.")
+  printAnswer(options, answer, answer.stopped.length > 0 ? stopped : "No session is stale.")
 }
 
 async function list(options: SessionOptions & { readonly all?: boolean }): Promise<void> {
   const answer = await call("session-list", { ...sessionPlaceOf(options), all: options.all })
   const lines = answer.sessions.map((one) => `${one.id === answer.current ? "*" : " "} ${describeSession(one)}`)
-  report(options, answer, lines.join("\n") || "There is no session.")
+  printAnswer(options, answer, lines.join("\n") || "There is no session.")
 }
 
 async function create(name: string | undefined, options: SessionOptions): Promise<void> {
   const answer = await call("session-new", { ...sessionPlaceOf(options), name })
-  report(options, answer, `Commands here now go to the new session ${describeSession(answer)}`)
+  printAnswer(options, answer, `Commands here now go to the new session ${describeSession(answer)}`)
 }
 
 async function choose(wanted: string, options: SessionOptions): Promise<void> {
   const session = wanted === "default" ? undefined : wanted
   const answer = await call("session-switch", { ...sessionPlaceOf(options), session })
-  report(options, answer, `Commands here now go to session ${describeSession(answer)}`)
+  printAnswer(options, answer, `Commands here now go to session ${describeSession(answer)}`)
 }
 
 async function stop(session: string | undefined, options: SessionOptions): Promise<void> {
   const answer = await call("session-stop", sessionPlaceOf({ ...options, session: session ?? options.session }))
-  report(options, answer, `Stopped session ${answer.id}. fslive session switch ${answer.id} opens it again.`)
+  printAnswer(options, answer, `Stopped session ${answer.id}. fslive session switch ${answer.id} opens it again.`)
 }
 
 async function reset(options: SessionOptions & { readonly hard?: boolean; readonly rebuild?: boolean }): Promise<void> {
@@ -79,20 +79,9 @@ async function reset(options: SessionOptions & { readonly hard?: boolean; readon
   })
   process.exitCode = answer.ok ? 0 : 1
   if (!options.json) printDiagnostics(answer.diagnostics)
-  report(options, answer, answer.ok ? "The session is reset." : undefined)
+  printAnswer(options, answer, answer.ok ? "The session is reset." : undefined)
 }
 
 async function resume(options: SessionOptions): Promise<void> {
-  report(options, await call("session-resume", sessionPlaceOf(options)), "The session has a new worker.")
-}
-
-/** Prints an answer's notices, and then either the answer or the text. */
-export function report(
-  { json }: JsonOptions,
-  answer: { notices?: string[]; [field: string]: unknown },
-  text: string | undefined,
-): void {
-  answer.notices?.forEach(printProgress)
-  if (json) printJson(answer)
-  else if (text !== undefined) printLine(text)
+  printAnswer(options, await call("session-resume", sessionPlaceOf(options)), "The session has a new worker.")
 }

@@ -3,9 +3,9 @@ import { FsliveError } from "../base/errors.ts"
 import { call } from "./client.ts"
 import { conclude, evaluateAloud } from "./evaluate.ts"
 import { parseCount, sessionPlaceOf, type SessionOptions, withSessionPlace } from "./options.ts"
-import { printDiagnostics, printJson, printLine, summarizeDiagnostics } from "./print.ts"
+import { printAnswer, printDiagnostics, printJson, printLine, summarizeDiagnostics } from "./print.ts"
 import { addSessionHistory } from "./session-history.ts"
-import { addSessionManagement, adopt, report } from "./session-management.ts"
+import { addSessionManagement, adopt } from "./session-management.ts"
 
 export function addSessionCommands(program: Command): void {
   withSessionPlace(program.command("eval"))
@@ -55,13 +55,13 @@ async function check(argument: string, options: SessionOptions): Promise<void> {
   const answer = await call("session-check", { ...sessionPlaceOf(options), code: await codeOf(argument) })
   process.exitCode = answer.ok ? 0 : 1
   if (!options.json) printDiagnostics(answer.diagnostics)
-  report(options, answer, summarizeDiagnostics(answer.diagnostics))
+  printAnswer(options, answer, summarizeDiagnostics(answer.diagnostics))
 }
 
 async function complete(argument: string, options: SessionOptions & { readonly cursor?: number }): Promise<void> {
   const input = { ...sessionPlaceOf(options), code: await codeOf(argument), cursor: options.cursor, limit: 10_000 }
   const answer = await call("session-complete", input)
-  report(options, answer, answer.items.map(({ name }) => name).join("\n") || undefined)
+  printAnswer(options, answer, answer.items.map(({ name }) => name).join("\n") || undefined)
 }
 
 async function codeOf(argument: string): Promise<string> {

@@ -1,7 +1,7 @@
-import type { Command } from "commander"
+import { type Command, Option } from "commander"
 import { FsliveError } from "../base/errors.ts"
 import type { InputOf, OutputOf } from "../operations/index.ts"
-import { placeOf, type PlaceOptions, repeated, withPlace } from "./options.ts"
+import { ownOptions, placeOf, type PlaceOptions, repeated, withPlace } from "./options.ts"
 
 type Category = keyof OutputOf<"testPolicy">["policies"]
 type Shard = { readonly index: number; readonly count: number }
@@ -28,13 +28,19 @@ export const categories: readonly Category[] = [
 /** Adds the options by which a command chooses its workspace and its tests. */
 export function withSelection(command: Command): Command {
   return withPlace(command)
-    .option("--filter <text>", "only the tests with this text in their names")
+    .optionsGroup("Test options:")
+    .option("--filter <text>", "only the tests with this text in their names, in any letter case")
     .option("--pattern <name>", "only the tests whose whole names fit, with * for anything")
-    .option("--category <names>", `only the tests of these categories: ${categories.join(", ")}`, parseCategories)
-    .option("--project <name>", "only the tests of this project", repeated)
-    .option("--file <path>", "only the tests that this file or folder defines", repeated)
+    .addOption(
+      new Option("--category <names>", "only the tests of these categories, separated by commas")
+        .choices(categories)
+        .argParser(parseCategories),
+    )
+    .option("--project <name>", "only the tests of this project, with * for anything", repeated)
+    .option("--file <path>", "only the tests that this file or folder defines; the end of a path is enough", repeated)
     .option("--shard <I/N>", "only part I of N of the tests", parseShard)
     .option("--timeout <seconds>", "fail a test that takes longer (default: 60)", parseSeconds)
+    .optionsGroup(ownOptions)
 }
 
 export function selectionOf(options: SelectionOptions): InputOf<"watch"> {

@@ -1,7 +1,8 @@
 import { basename } from "node:path"
 import type { Diagnostic } from "../base/diagnostic.ts"
+import { formatDiagnostic } from "../base/severity.ts"
 import type { DaemonEvent, GenerationEvent } from "../operations/events.ts"
-import { formatDiagnostic, paint, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
+import { paint, printDiagnostics, printLine, printProgress, summarizeDiagnostics } from "./print.ts"
 import { type Failure, printFailure, printVerdict, runnerNotes, type Verdict } from "./print-tests.ts"
 
 const mostFailuresInTerminal = 5

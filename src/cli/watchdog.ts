@@ -9,6 +9,7 @@ import { cacheDirectory, homeDirectory, packageDirectory } from "../base/paths.t
 import { call } from "./client.ts"
 import { type Connection, connectToDaemon } from "./connection.ts"
 import { closing, dismissWatchdog, refuseIfUpdated, startDetached, startInBackground, stopDaemon } from "./lifecycle.ts"
+import { onEndingSignal } from "./signals.ts"
 
 /** Returns once the home has a daemon, and a watchdog in the background. */
 export async function ensureWatchdog(): Promise<void> {
@@ -32,7 +33,7 @@ export async function supervise(): Promise<void> {
   process.chdir(parse(process.execPath).root)
   writeFileSync(watchdogFile(), String(process.pid))
   process.send?.({ type: "ready" }, () => process.connected && process.disconnect())
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void stopBoth())
+  onEndingSignal(() => void stopBoth())
   while (isWanted()) {
     const daemon = await running().catch((error: unknown) => log(`Watchdog: ${messageOf(error)}`))
     if (daemon) log(`Watchdog (pid ${process.pid}): supervising the daemon (pid ${daemon.claim.pid})`)

@@ -1,6 +1,5 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
-import { isError } from "../base/severity.ts"
-import { formatDiagnostic } from "../cli/print.ts"
+import { formatDiagnostic, isError } from "../base/severity.ts"
 import type { OutputOf } from "../operations/index.ts"
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json }
