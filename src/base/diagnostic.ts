@@ -9,9 +9,9 @@ export const diagnostic = z
     endLine: z.int(),
     endColumn: z.int(),
     severity: z.enum(["error", "warning", "info"]),
-    code: z.string(),
+    code: z.string().describe("Such as FS0001."),
     message: z.string(),
-    source: z.string(),
+    source: z.string().describe("`compiler`, `msbuild`, or a plugin's name."),
   })
   .meta({ title: "Diagnostic" })
 

@@ -4,9 +4,9 @@ import { liveTesting } from "./live-testing.ts"
 import { pluginSettingsOf } from "./plugin-settings.ts"
 import { SettingsFile } from "./settings-file.ts"
 
-const config = z
+export const config = z
   .strictObject({
-    $schema: z.string().optional(),
+    $schema: z.string().optional().describe("The JSON Schema, for your editor."),
     ...pluginSettingsOf(z.strictObject),
     liveTesting: liveTesting.optional().describe("When tests run, and their categories."),
   })

@@ -10,8 +10,11 @@ export const coverageSummary = figures.extend({
     figures.extend({
       file: z.string(),
       project: z.string(),
-      /** Each line of code is in one of these. A line is partial when a branch on it has a way that was not taken. */
-      covered: z.array(z.int()),
+      covered: z
+        .array(z.int())
+        .describe(
+          "Each line of code is in one of these. A line is partial when a branch on it has a way that was not taken.",
+        ),
       partial: z.array(z.int()),
       uncovered: z.array(z.int()),
     }),
@@ -23,8 +26,9 @@ export const lineCoverage = z.object({
   line: z.int(),
   state: z.enum(["covered", "partial", "uncovered", "no code"]),
   branches: tally,
-  /** Empty for a covered line that only code outside every test reached. */
-  tests: z.array(z.object({ name: z.string(), project: z.string() })),
+  tests: z
+    .array(z.object({ name: z.string(), project: z.string() }))
+    .describe("Empty for a covered line that only code outside every test reached."),
 })
 
 type LineCoverage = z.infer<typeof lineCoverage>

@@ -4,12 +4,9 @@ import { span, symbolKind } from "../protocol/questions.ts"
 import type { Document } from "./document.ts"
 
 export const syntaxNode = span.partial().extend({
-  /** The compiler's name for it, such as SynExpr.App. */
-  kind: z.string(),
-  /** Its name among its parent's parts. */
-  field: z.string().optional(),
-  /** The text of an identifier, or the value of a constant. */
-  value: z.string().optional(),
+  kind: z.string().describe("The compiler's name for it, such as SynExpr.App."),
+  field: z.string().optional().describe("Its name among its parent's parts."),
+  value: z.string().optional().describe("The text of an identifier, or the value of a constant."),
   get children() {
     return z.array(syntaxNode)
   },

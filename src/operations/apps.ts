@@ -3,28 +3,28 @@ import { diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
 import type { RunListener } from "../reload/apps.ts"
 import { defineOperation, place } from "./define.ts"
-import { withProgress } from "./progress.ts"
+import { progressTo, withProgress } from "./progress.ts"
 
 export const runRequest = place.extend({
-  args: z.array(z.string()).default([]),
-  /** A profile's name, true for the default one, or false for none. */
-  launchProfile: z.union([z.string(), z.boolean()]).default(true),
-  /** What %NAME% stands for in a profile. */
-  variables: z.record(z.string(), z.string()).default({}),
-  restart: z.boolean().default(true),
-  refreshBrowsers: z.boolean().default(true),
+  args: z.array(z.string()).default([]).describe("The app's arguments."),
+  launchProfile: z
+    .union([z.string(), z.boolean()])
+    .default(true)
+    .describe("A profile's name, true for the default one, or false for none."),
+  variables: z.record(z.string(), z.string()).default({}).describe("What %NAME% stands for in a profile."),
+  restart: z.boolean().default(true).describe("False only reports an edit that cannot be patched."),
+  refreshBrowsers: z.boolean().default(true).describe("Make a web app's pages reload themselves."),
 })
 
 const run = defineOperation({
   name: "run",
   summary: "Stream how to start an app, and what each save does to it, until the caller goes away.",
   input: runRequest,
-  /** The errors that kept it from starting. */
-  output: z.object({ diagnostics: z.array(diagnostic) }),
+  output: z.object({ diagnostics: z.array(diagnostic).describe("The errors that kept it from starting.") }),
   run: async (input, call) => {
     const workspace = await call.workspaces.require({ ...input, watch: input.watch ?? true })
     const listener: RunListener = {
-      progress: (message) => call.send({ type: "progress", message }),
+      progress: progressTo(call),
       launch: (app, launch) => call.send({ type: "launch", app, launch }),
       reloaded: (event) => call.send({ type: "event", event }),
     }
@@ -35,7 +35,10 @@ const run = defineOperation({
   },
 })
 
-const appProcess = z.object({ app: z.string(), pid: z.int() })
+const appProcess = z.object({
+  app: z.string().describe("As the launch update named it."),
+  pid: z.int().describe("Of the process that the caller started."),
+})
 
 const appStarted = defineOperation({
   name: "app-started",

@@ -13,13 +13,15 @@ export const check = defineOperation({
   name: "check",
   summary:
     "The diagnostics that a clean dotnet build would give, for some files, or for the workspace with its plugins' problems. Also checks scripts and .fs.ini configurations.",
-  input: place.extend({ ...configured, files: z.array(z.string()).default([]) }),
+  input: place.extend({
+    ...configured,
+    files: z.array(z.string()).default([]).describe("Report only on these, which may be scripts."),
+  }),
   output: z.object({
     ok: z.boolean(),
-    /** 0 when no workspace was checked. */
-    generation: z.int(),
+    generation: z.int().describe("0 when only scripts or a configuration were checked."),
     diagnostics: z.array(diagnostic),
-    compiledFiles: z.array(z.string()),
+    compiledFiles: z.array(z.string()).describe("Those that this generation had to compile."),
   }),
   run: async (input, call) => {
     const files = input.files.map((file) => resolve(input.directory, file))

@@ -16,19 +16,28 @@ export const coverage = defineOperation({
   summary:
     "The lines and branches that the tests reach, and the tests that reach a line. Runs those that are not current.",
   input: testSelection.extend({
-    all: z.boolean().default(false),
-    /** `file` is a path, or the end of one. */
-    line: z.object({ file: z.string().min(1).max(10_000), line: z.int().min(1) }).optional(),
-    /** The reports to return as text. */
-    formats: z.array(z.enum(["cobertura", "lcov"])).default([]),
+    all: z
+      .boolean()
+      .default(false)
+      .describe("Run every test in a new process, whatever its policy and however current its result."),
+    line: z
+      .object({ file: z.string().min(1).max(10_000), line: z.int().min(1) })
+      .optional()
+      .describe("List the tests that reach this line. `file` is a path, or the end of one."),
+    formats: z
+      .array(z.enum(["cobertura", "lcov"]))
+      .default([])
+      .describe("The reports to return as text."),
   }),
   output: coverageSummary.extend({
     ok: z.boolean(),
-    /** The run that the figures come from. While the code does not compile, there are no figures. */
-    run: testReport,
-    /** Test projects whose runner records nothing, and why. */
-    unrecorded: z.array(z.object({ project: z.string(), reason: z.string() })),
-    line: lineCoverage.optional(),
+    run: testReport.describe(
+      "The run that the figures come from. While the code does not compile, there are no figures.",
+    ),
+    unrecorded: z
+      .array(z.object({ project: z.string(), reason: z.string() }))
+      .describe("Test projects whose runner records nothing, and why."),
+    line: lineCoverage.optional().describe("Present when a line was asked about."),
     cobertura: z.string().optional(),
     lcov: z.string().optional(),
   }),

@@ -13,17 +13,16 @@ import { defineOperation, place } from "./define.ts"
 
 const workspaceStatus = z.object({
   path: z.string(),
-  /** Null until the first generation has finished. */
-  generation: z.int().nullable(),
+  generation: z.int().nullable().describe("Null until the first generation has finished."),
   ok: z.boolean().nullable(),
   projects: z.array(
     z.object({
       name: z.string(),
       path: z.string(),
       framework: z.string(),
-      state: z.string(),
-      route: z.string(),
-      reason: z.string().nullable(),
+      state: z.string().describe("`compiled`, `failed`, or `blocked` by errors in a project that it references."),
+      route: z.string().describe("`per-file`, `whole-project` or `dotnet-build`."),
+      reason: z.string().nullable().describe("Why a slower route is in use."),
     }),
   ),
 })
@@ -37,12 +36,12 @@ const status = defineOperation({
     url: z.string(),
     port: z.int(),
     host: z.string(),
-    watchdogPid: z.int().nullable(),
+    watchdogPid: z.int().nullable().describe("Null unless it is supervised."),
     tokenFile: z.string(),
     logFile: z.string(),
     version: z.string(),
     uptimeSeconds: z.int(),
-    residentBytes: z.int(),
+    residentBytes: z.int().describe("Of the daemon alone."),
     workspaces: z.array(workspaceStatus.extend(pluginsStatus.shape)),
     apps: z.array(appStatus),
     sessions: z.array(sessionStatus),
@@ -85,7 +84,7 @@ const environment = defineOperation({
       z.object({ dotnet: z.string(), version: z.string(), runtimes: z.array(z.string()) }),
       z.object({ problem: z.string() }),
     ]),
-    path: z.string(),
+    path: z.string().describe("The daemon's PATH."),
     cacheDirectory: z.string(),
   }),
   run: async ({ directory }) => ({

@@ -43,12 +43,15 @@ export function defineOperation<const Name extends string, Input extends z.ZodTy
 
 /** The inputs by which every operation finds its workspace. Relative paths start at `directory`. */
 export const place = z.object({
-  directory: z.string().refine(isAbsolute, "must be an absolute path"),
-  sln: z.string().optional(),
-  proj: z.string().optional(),
-  dir: z.string().optional(),
-  framework: z.string().optional(),
-  watch: z.boolean().optional(),
+  directory: z
+    .string()
+    .refine(isAbsolute, "must be an absolute path")
+    .describe("An absolute path, which stands for the current directory. Relative paths start here."),
+  sln: z.string().optional().describe("The solution."),
+  proj: z.string().optional().describe("One project, with those that it references."),
+  dir: z.string().optional().describe("The folder in which to look for a solution or projects."),
+  framework: z.string().optional().describe("The target framework. Default: the newest that runs here."),
+  watch: z.boolean().optional().describe("False looks at the files only when asked."),
 })
 
 export type Place = z.output<typeof place>

@@ -1,4 +1,5 @@
 import { z } from "zod"
+import { aborted } from "../base/aborted.ts"
 import { diagnostic } from "../base/diagnostic.ts"
 import { hasErrors } from "../base/severity.ts"
 import { renaming } from "../language/rename.ts"
@@ -50,7 +51,7 @@ const folds = defineOperation({
 const opensFor = defineOperation({
   name: "opensFor",
   summary: "The namespaces and modules that a file could open to get a name.",
-  input: aboutFile.extend({ name: z.string().min(1).max(1000) }),
+  input: aboutFile.extend({ name: z.string().min(1).max(1000).describe("The name that the file cannot see.") }),
   output: z.object({ containers: z.array(z.string()) }),
   run: ({ name, ...input }, call) => withReading(input, call, ({ document }) => document.ask("containers", { name })),
 })
@@ -58,7 +59,7 @@ const opensFor = defineOperation({
 const rename = defineOperation({
   name: "rename",
   summary: "The edits that would rename the symbol at a position. No file is written.",
-  input: aboutPosition.extend({ newName: z.string().max(1000) }),
+  input: aboutPosition.extend({ newName: z.string().max(1000).describe("It gets backticks where it needs them.") }),
   output: z.object({ edits: z.array(span.extend({ file: z.string(), text: z.string() })) }),
   run: async (input, call) => ({
     edits: await withReading(input, call, (reading) => renaming(reading, input, input.newName)),
@@ -68,11 +69,13 @@ const rename = defineOperation({
 const findSymbols = defineOperation({
   name: "findSymbols",
   summary: "The workspace's declarations whose names have these letters in this order, the closest first.",
-  input: aboutSources.extend({ query: z.string().max(1000), limit: z.int().min(1).max(10_000).default(200) }),
+  input: aboutSources.extend({
+    query: z.string().max(1000).describe("The letters, in any case."),
+    limit: z.int().min(1).max(10_000).default(200).describe("How many to give at most."),
+  }),
   output: z.object({
     symbols: z.array(span.extend({ file: z.string(), name: z.string(), kind: symbolKind, container: z.string() })),
-    /** How many there were before the limit. */
-    total: z.int(),
+    total: z.int().describe("How many there were before the limit."),
   }),
   run: async ({ query, limit, ...input }, call) => {
     const found = await withDocuments(input, call, (documents) => searchDeclarations(query, documents))
@@ -98,8 +101,9 @@ const checkUnsaved = defineOperation({
   input: aboutSources,
   output: z.object({
     diagnostics: z.array(diagnostic),
-    /** The files whose types were checked, from the editor's text if there was one. */
-    checked: z.array(z.string()),
+    checked: z
+      .array(z.string())
+      .describe("The files whose types were checked, from the editor's text if there was one."),
   }),
   run: async (input, call) => {
     const workspace = await call.workspaces.require(input)
@@ -140,7 +144,7 @@ const follow = defineOperation({
     const unsubscribe = followEvents(call, (event) => {
       if ("workspace" in event && event.workspace === workspace.target.path) call.send({ type: "event", event })
     })
-    if (!ended.aborted) await new Promise((resolve) => ended.addEventListener("abort", resolve))
+    await aborted(ended)
     unsubscribe()
     return {}
   },

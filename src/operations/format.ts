@@ -12,16 +12,13 @@ export const format = defineOperation({
   name: "format",
   summary: "A file's text as the repository's Fantomas formats it. The file is never written.",
   input: place.extend({
-    file: z.string().min(1),
-    /** In place of the file's own. */
-    text: z.string().max(sizeLimitBytes).optional(),
+    file: z.string().min(1).describe("A .fs, .fsi or .fsx file."),
+    text: z.string().max(sizeLimitBytes).optional().describe("In place of the file's own."),
   }),
   output: z.object({
-    /** As it was, unless the outcome is `formatted`. */
-    text: z.string(),
+    text: z.string().describe("As it was, unless the outcome is `formatted`."),
     outcome: z.enum(["formatted", "unchanged", "ignored", "refused"]),
-    /** Why Fantomas refused it, such as a syntax error. */
-    reason: z.string().optional(),
+    reason: z.string().optional().describe("Why Fantomas refused it, such as a syntax error."),
   }),
   run: ({ directory, file, text }, { plugins }) => {
     const path = resolve(directory, file)

@@ -1,13 +1,13 @@
-import { once } from "node:events"
 import { dirname } from "node:path"
 import { z } from "zod"
+import { aborted } from "../base/aborted.ts"
 import { diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
 import { existingProject } from "../projects/discover.ts"
 import { hostedAppStatus } from "../reload/hosted-app.ts"
 import { runRequest } from "./apps.ts"
 import { defineOperation, place } from "./define.ts"
-import { withProgress } from "./progress.ts"
+import { progressTo, withProgress } from "./progress.ts"
 
 const start = defineOperation({
   name: "app-start",
@@ -17,8 +17,7 @@ const start = defineOperation({
     owns: z.boolean().default(false).describe("Stream a new app's start, answer at its end, and end it on a hang-up."),
   }),
   output: z.object({
-    /** Null when errors kept it from starting. */
-    app: hostedAppStatus.nullable(),
+    app: hostedAppStatus.nullable().describe("Null when errors kept it from starting."),
     isNew: z.boolean(),
     diagnostics: z.array(diagnostic),
   }),
@@ -26,7 +25,7 @@ const start = defineOperation({
     const workspace = await call.workspaces.require({ ...input, watch: true })
     const path = project === undefined ? undefined : existingProject(input.directory, project)
     const request = { ...input, directory: path ? dirname(path) : input.directory }
-    const progress = (message: string): void => call.send({ type: "progress", message })
+    const progress = progressTo(call)
     const { app, ...rest } = await withProgress(workspace, call, async () => {
       const named = path && (await workspace.current()).solution.projects.find((one) => one.path === path)
       if (path && !(named && named.isExecutable))
@@ -35,8 +34,7 @@ const start = defineOperation({
     })
     if (app && rest.isNew && input.owns) {
       call.send({ type: "app", app: app.status() })
-      const hungUp = call.signal.aborted ? Promise.resolve() : once(call.signal, "abort")
-      const isAbandoned = await Promise.race([hungUp.then(() => true), app.ended.then(() => false)])
+      const isAbandoned = await Promise.race([aborted(call.signal).then(() => true), app.ended.then(() => false)])
       if (isAbandoned) await call.hostedApps.stop(app)
     }
     return { app: app?.status() ?? null, ...rest }
@@ -46,7 +44,7 @@ const start = defineOperation({
 const stop = defineOperation({
   name: "app-stop",
   summary: "End the workspace's apps that app-start started, or one of them.",
-  input: place.extend({ app: z.string().optional() }),
+  input: place.extend({ app: z.string().optional().describe("The id of the one to end.") }),
   output: z.object({ stopped: z.array(hostedAppStatus) }),
   run: async (input, { workspaces, hostedApps }) => {
     const named = input.app === undefined ? undefined : hostedApps.find(input.app)
@@ -61,7 +59,7 @@ const stop = defineOperation({
 const status = defineOperation({
   name: "app-status",
   summary: "The addresses and the latest output of an app that app-start started. It waits for nothing.",
-  input: z.object({ app: z.string() }),
+  input: z.object({ app: z.string().describe("The app's id.") }),
   output: z.object({ app: hostedAppStatus.nullable() }),
   run: ({ app }, { hostedApps }) => ({ app: hostedApps.find(app)?.status() ?? null }),
 })

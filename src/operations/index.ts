@@ -18,6 +18,7 @@ import { scriptOperations } from "./scripts.ts"
 import { sessionHistory } from "./session-history.ts"
 import { sessionManagement } from "./session-management.ts"
 import { policyOperations } from "./policies.ts"
+import { sessionQuestions } from "./session-questions.ts"
 import { sessionOperations } from "./sessions.ts"
 import { testOperations } from "./testing.ts"
 import { verify } from "./verify.ts"
@@ -42,6 +43,7 @@ export const operations = [
   ...screenOperations,
   ...screenActions,
   ...sessionOperations,
+  ...sessionQuestions,
   ...scriptOperations,
   ...sessionManagement,
   ...sessionHistory,

@@ -12,8 +12,7 @@ export const init = defineOperation({
   name: "init",
   summary: "Write a first fslive.json beside the solution, and its JSON Schema. It never replaces a configuration.",
   input: place.extend({
-    /** Write only the schema, in place of an older one. */
-    schemaOnly: z.boolean().default(false),
+    schemaOnly: z.boolean().default(false).describe("Write only the schema, in place of an older one."),
   }),
   output: z.object({ files: z.array(z.string()), notes: z.array(z.string()) }),
   run: async ({ schemaOnly, ...input }) => {

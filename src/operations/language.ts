@@ -53,13 +53,14 @@ const outline = defineOperation({
 const refs = defineOperation({
   name: "refs",
   summary: "Every use of the symbol at a position, its definition included.",
-  input: aboutPosition.extend({ fileOnly: z.boolean().default(false) }),
+  input: aboutPosition.extend({ fileOnly: z.boolean().default(false).describe("Look in that file only.") }),
   output: z.object({
     symbol: z.string(),
     fullName: z.string(),
     uses: z.array(place),
-    /** The projects in which a use may have been missed, because one that they reference has errors. */
-    unchecked: z.array(z.string()),
+    unchecked: z
+      .array(z.string())
+      .describe("The projects in which a use may have been missed, because one that they reference has errors."),
   }),
   run: (input, call) =>
     withReading(input, call, async ({ document, documents }) => {
@@ -99,7 +100,7 @@ const types = defineOperation({
   name: "types",
   summary: "Lines of a file with their inferred types written out.",
   input: aboutFile
-    .extend({ from: z.int32().min(1), to: z.int32().min(1) })
+    .extend({ from: z.int32().min(1).describe("The first line."), to: z.int32().min(1).describe("The last line.") })
     .refine(({ from, to }) => from <= to, { path: ["to"], message: "must not come before the first line" }),
   output: z.object({ lines: z.array(z.object({ line: z.int(), text: z.string() })), hints: z.array(hint) }),
   run: ({ from, to, ...input }, call) =>
@@ -125,8 +126,7 @@ const symbolUses = defineOperation({
         fullName: z.string(),
         kind: symbolKind,
         isDefinition: z.boolean(),
-        /** False where other text stands for the symbol, such as `new` or `let!`. */
-        isNamed: z.boolean(),
+        isNamed: z.boolean().describe("False where other text stands for the symbol, such as `new` or `let!`."),
       }),
     ),
   }),
@@ -144,14 +144,14 @@ const explore = defineOperation({
   name: "explore",
   summary: "What a namespace, module or type holds, be it the workspace's or a reference's.",
   input: aboutSources.extend({
-    name: z.string().min(1).max(1000),
+    name: z.string().min(1).max(1000).describe("A full name, or its end."),
     file: z.string().optional().describe("Look from this file, such as a script with references of its own."),
   }),
   output: z.object({
     name: z.string(),
     kind: symbolKind,
     members: z.array(description.extend({ name: z.string(), kind: symbolKind })),
-    others: z.array(z.string()),
+    others: z.array(z.string()).describe("The other full names that end in the name asked for."),
   }),
   run: ({ name, file, ...input }, call) =>
     file === undefined

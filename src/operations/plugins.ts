@@ -29,9 +29,9 @@ const pluginCommand = defineOperation({
   name: "pluginCommand",
   summary: "Run a plugin's command, after the plugin has caught up with the files.",
   input: place.extend({
-    plugin: z.string().min(1).max(10_000),
-    command: z.string().min(1).max(1000),
-    args: z.array(z.string()).max(1000).default([]),
+    plugin: z.string().min(1).max(10_000).describe("The plugin's name."),
+    command: z.string().min(1).max(1000).describe("One of its commands."),
+    args: z.array(z.string()).max(1000).default([]).describe("For the command."),
   }),
   output: z.object({ ok: z.boolean(), text: z.string(), data: z.unknown().optional() }),
   run: async ({ plugin, command, args, ...input }, call) => {
@@ -44,9 +44,11 @@ const testClasses = defineOperation({
   name: "testClasses",
   summary: "For another test runner: a project's test classes, each with a stamp that changes when an edit affects it.",
   input: place.extend({
-    project: z.string().min(1).max(10_000),
-    /** Whether to run first what a save would. Only a test that has run is known to be unaffected. */
-    mayRun: z.boolean().default(true),
+    project: z.string().min(1).max(10_000).describe("The test project's name."),
+    mayRun: z
+      .boolean()
+      .default(true)
+      .describe("Whether to run first what a save would. Only a test that has run is known to be unaffected."),
   }),
   output: z.object({ classes: z.array(testClass) }),
   run: async ({ project, mayRun, ...input }, call) => ({

@@ -4,15 +4,20 @@ import { category, policy } from "../config/live-testing.ts"
 import type { Rules } from "../testing/policies.ts"
 import { defineOperation, place } from "./define.ts"
 
-const rules = z.object({ live: z.enum(["on", "off", "watched"]), policies: z.record(category, policy) })
+const rules = z.object({
+  live: z.enum(["on", "off", "watched"]).describe("With `watched`, a save runs tests while a client watches."),
+  policies: z.record(category, policy),
+})
 
 const testPolicy = defineOperation({
   name: "testPolicy",
   summary: "When each category of tests runs. With a category and a policy, sets that first.",
   input: place.extend({
-    category: category.optional(),
-    /** `default` lets fslive.json decide again. */
-    policy: z.enum([...policy.options, "default"]).optional(),
+    category: category.optional().describe("The category to set."),
+    policy: z
+      .enum([...policy.options, "default"])
+      .optional()
+      .describe("Its new policy. `default` lets fslive.json decide again."),
   }),
   output: rules,
   run: async (input, call) => {
@@ -27,8 +32,12 @@ const testPolicy = defineOperation({
 const liveTesting = defineOperation({
   name: "liveTesting",
   summary: "Whether a save runs tests. With a state, sets that first.",
-  /** `default` lets fslive.json decide again. */
-  input: place.extend({ state: z.enum(["on", "off", "default"]).optional() }),
+  input: place.extend({
+    state: z
+      .enum(["on", "off", "default"])
+      .optional()
+      .describe("The new state. `default` lets fslive.json decide again."),
+  }),
   output: rules,
   run: async ({ state, ...input }, call) => {
     const policies = call.testing.policiesOf(await call.workspaces.require(input))

@@ -21,8 +21,11 @@ export const buffers = z
 
 /** The inputs by which an operation finds the sources that it is asked about. */
 export const aboutSources = place.extend({ ...configured, buffers: buffers.default([]) })
-export const aboutFile = aboutSources.extend({ file: z.string().min(1) })
-export const aboutPosition = aboutFile.extend({ line: z.int32().min(1), column: z.int32().min(1) })
+export const aboutFile = aboutSources.extend({ file: z.string().min(1).describe("A .fs, .fsi or .fsx file.") })
+export const aboutPosition = aboutFile.extend({
+  line: z.int32().min(1).describe("Counted from 1."),
+  column: z.int32().min(1).describe("Counted from 1, in UTF-16 units."),
+})
 
 type AboutSources = z.output<typeof aboutSources>
 type AboutFile = z.output<typeof aboutFile>

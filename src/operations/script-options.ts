@@ -6,6 +6,7 @@ import { isScript } from "../scripts/loose-files.ts"
 import type { Asker } from "../scripts/workers.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
 import type { Call, Place } from "./define.ts"
+import { progressTo } from "./progress.ts"
 
 /** The inputs by which an operation finds and reads a `.fs.ini` file. */
 export const configured = {
@@ -40,9 +41,14 @@ export function configurationFor(where: Configured, file: string): string | unde
   return readConfiguration(found, "etc", where.variables ?? process.env).sources.includes(file) ? found : undefined
 }
 
-export function askerOf({ directory, variables }: Configured, { scripts, send, signal }: Call): Asker {
-  const progress = (message: string): void => send({ type: "progress", message })
-  return { workers: scripts, directory, variables: variables ?? process.env, progress, signal }
+export function askerOf({ directory, variables }: Configured, call: Call): Asker {
+  return {
+    workers: call.scripts,
+    directory,
+    variables: variables ?? process.env,
+    progress: progressTo(call),
+    signal: call.signal,
+  }
 }
 
 /** Turns the failure of a worker that refused an option into an error at that option's line. */

@@ -20,7 +20,7 @@ import { following, sessionOf, sessionPlace, specOf, withNews } from "./session-
 import { longestCode, streamingTo, transcript } from "./sessions.ts"
 
 const keptOutput = 2_000_000
-const args = z.array(z.string()).default([])
+const args = z.array(z.string()).default([]).describe("What fsi.CommandLineArgs holds after the script's name.")
 /** Only #load takes a file that starts so. */
 const fileHeader = /^(\s*(\/\/|#|\[<)[^\n]*\n)*\s*(namespace\s|module\s[^=\n]*\n)/
 
@@ -28,10 +28,10 @@ const exec = defineOperation({
   name: "exec",
   summary: "Run a script in a clean process, with the output and exit code that dotnet fsi gives.",
   input: sessionPlace.omit({ session: true }).extend({
-    script: z.string(),
+    script: z.string().describe("The .fsx file."),
     args,
     code: z.string().optional().describe("An expression to evaluate and print after the script."),
-    stdin: z.string().default(""),
+    stdin: z.string().default("").describe("What the script reads."),
     lender: lender.optional().describe("For the command line, which lends the script its own streams."),
   }),
   output: z.object({
@@ -39,8 +39,7 @@ const exec = defineOperation({
     exitCode: z.int(),
     stdout: z.string(),
     stderr: z.string(),
-    /** The errors of a project that kept the script from starting. */
-    diagnostics: z.array(diagnostic),
+    diagnostics: z.array(diagnostic).describe("The errors of a project that kept the script from starting."),
   }),
   run: async (input, call) => {
     const script = existingScript(input.directory, input.script)
@@ -73,7 +72,7 @@ const exec = defineOperation({
 const load = defineOperation({
   name: "load",
   summary: "Evaluate a script in the session, one statement at a time. Those that succeed are kept.",
-  input: sessionPlace.extend({ script: z.string(), args, transcript }),
+  input: sessionPlace.extend({ script: z.string().describe("The .fsx file."), args, transcript }),
   output: evaluation,
   run: async (input, call) => {
     const file = existingScript(input.directory, input.script)

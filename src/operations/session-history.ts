@@ -16,7 +16,7 @@ const entry = z.object({
   directory: z.string(),
   file: z.string(),
   code: z.string(),
-  outcome: z.enum(outcomes),
+  outcome: z.enum(outcomes).describe("`interrupted` is by the daemon's end."),
   /** The start of what it printed and what F# Interactive said. */
   output: z.string(),
 })
@@ -28,7 +28,7 @@ const history = defineOperation({
     search: z.string().max(1000).default("").describe("Text that the code or the output holds, in any letter case."),
     all: z.boolean().default(false).describe("Of every session, stopped ones included."),
     before: z.int().optional().describe("Only submissions with a lower number."),
-    limit: z.int().min(1).max(100_000).default(100),
+    limit: z.int().min(1).max(100_000).default(100).describe("How many to give at most."),
   }),
   output: z.object({ entries: z.array(entry), hasMore: z.boolean(), notices: z.array(z.string()) }),
   run: async ({ search: text, all, before = null, limit, ...where }, call) => {
@@ -44,8 +44,8 @@ const history = defineOperation({
 const replay = defineOperation({
   name: "session-replay",
   summary:
-    "Evaluate a submission of the history again. With none, run all that has succeeded since the last reset in a new worker, statements included.",
-  input: sessionPlace.extend({ submission: z.int().optional(), transcript }),
+    "Evaluate a submission of the history again. With none, run all that has succeeded since the last reset in a new worker, statements included, and give the pieces that failed and up to 100 that printed.",
+  input: sessionPlace.extend({ submission: z.int().optional().describe("Its number in the history."), transcript }),
   output: evaluation,
   run: (input, call) =>
     withSession(input, call, (session) => {
@@ -68,8 +68,7 @@ const exporting = defineOperation({
   output: z.object({
     script: z.string(),
     file: z.string().nullable(),
-    /** The folder of the assemblies that it references. */
-    libraries: z.string().nullable(),
+    libraries: z.string().nullable().describe("The folder of the assemblies that it references."),
     notices: z.array(z.string()),
   }),
   run: ({ file, force, ...where }, call) => {

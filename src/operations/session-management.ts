@@ -48,7 +48,9 @@ const status = defineOperation({
 const events = defineOperation({
   name: "session-events",
   summary: "What has lately happened in a session, oldest first. It waits for nothing.",
-  input: sessionPlace.extend({ count: z.int().min(1).max(keptEvents).default(10) }),
+  input: sessionPlace.extend({
+    count: z.int().min(1).max(keptEvents).default(10).describe("How many, of those under this daemon."),
+  }),
   output: z.object({ events: z.array(sessionEvent) }),
   run: async (input, call) => ({ events: (await findSession(input, call))?.recentEvents.slice(-input.count) ?? [] }),
 })
@@ -60,7 +62,8 @@ const create = defineOperation({
     name: z
       .string()
       .regex(/^(?!default$)\p{L}[\p{L}\p{N}._-]{0,63}$/u, 'must be a word that starts with a letter, but not "default"')
-      .optional(),
+      .optional()
+      .describe("A word to use in place of its number."),
   }),
   output: sessionStatus.extend(standing.shape),
   run: async (input, call) => {

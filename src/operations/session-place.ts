@@ -1,4 +1,3 @@
-import { statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
@@ -6,7 +5,9 @@ import { placeHolding } from "../projects/discover.ts"
 import { configurationIn, readConfiguration, revisionOf } from "../scripts/configuration.ts"
 import type { Session } from "../sessions/session.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
+import { statOf } from "../workspace/disk.ts"
 import { type Call, place } from "./define.ts"
+import { progressTo } from "./progress.ts"
 import { blameOptions, chosenConfiguration, configured, namesProject } from "./script-options.ts"
 
 const paths = z.array(z.string()).max(1000).optional()
@@ -14,7 +15,13 @@ const paths = z.array(z.string()).max(1000).optional()
 /** The inputs by which an operation finds its session. */
 export const sessionPlace = place.extend({
   session: z.string().max(100).optional().describe("A session's id or name. It overrides the rest of the place."),
-  client: z.string().max(200).optional().describe("Who is asking. Each client switches sessions for itself."),
+  client: z
+    .string()
+    .max(200)
+    .optional()
+    .describe(
+      "Who is asking. Each client switches sessions for itself. With none, it shares the switches of the command line.",
+    ),
   bare: z.boolean().optional().describe("Load no project, whatever is in the directory."),
   projects: paths.describe("Project files to load, in place of all that the place has. Or one solution."),
   references: paths.describe("Assemblies to reference."),
@@ -99,7 +106,7 @@ export async function following<T>(
   call: Call,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const unsubscribe = session.progress.on((message) => call.send({ type: "progress", message }))
+  const unsubscribe = session.progress.on(progressTo(call))
   const release = session.usage.hold()
   try {
     return await work(session).catch((error: unknown) => blameOptions(session.spec, where, error))
@@ -124,15 +131,7 @@ function chosenFor(where: SessionPlace, spec: SessionSpec, { sessions }: Call): 
 function locate(flag: string, path: string, folders: readonly string[]): string {
   const kind = ["--lib", "--compilertool"].includes(flag) ? "folder" : "file"
   const candidates = Array.from(new Set(folders.map((folder) => resolve(folder, path))))
-  const found = candidates.find((candidate) => kindOf(candidate) === kind)
+  const found = candidates.find((candidate) => statOf(candidate)?.isDirectory() === (kind === "folder"))
   if (found) return found
   throw new FsliveError("usage", `${flag} ${path}: there is no ${kind} ${candidates.join(" or ")}. Check the path.`)
-}
-
-function kindOf(path: string): "folder" | "file" | undefined {
-  try {
-    return statSync(path).isDirectory() ? "folder" : "file"
-  } catch {
-    return undefined
-  }
 }

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs"
 import { resolve } from "node:path"
 import { z } from "zod"
+import { aborted } from "../base/aborted.ts"
 import { FsliveError } from "../base/errors.ts"
 import { explanation, testReport, trace } from "../testing/report.ts"
 import { testScope } from "../testing/scope.ts"
@@ -13,8 +14,12 @@ import { buffers, textsOf } from "./reading.ts"
 
 export const testSelection = place.extend({
   ...testScope.shape,
-  /** The seconds that one test may take. */
-  timeout: z.number().positive().max(86_400).optional(),
+  timeout: z
+    .number()
+    .positive()
+    .max(86_400)
+    .optional()
+    .describe("The seconds that one test may take. Default: that of fslive.json, or 60."),
 })
 
 export function askingOf(input: z.output<typeof testSelection>, call: Call): Asking {
@@ -32,11 +37,15 @@ const test = defineOperation({
   name: "test",
   summary: "Every test's outcome for the files as they are now. Tests whose results are current do not run again.",
   input: testSelection.extend({
-    all: z.boolean().default(false),
-    /** A whole run of the build without probes, in a new process. It changes no results. */
-    independent: z.boolean().default(false),
-    /** Run only what the policies and live testing let a save run. */
-    asSave: z.boolean().default(false),
+    all: z
+      .boolean()
+      .default(false)
+      .describe("Run every test in a new process, whatever its policy and however current its result."),
+    independent: z
+      .boolean()
+      .default(false)
+      .describe("A whole run of the build without probes, in a new process. It changes no results."),
+    asSave: z.boolean().default(false).describe("Run only what the policies and live testing let a save run."),
   }),
   output: testReport,
   run: async ({ all, independent, asSave, ...input }, call) => {
@@ -64,7 +73,7 @@ const testUnsaved = defineOperation({
 const explainTest = defineOperation({
   name: "explainTest",
   summary: "Why each test with this text in its name ran for the files as they are now, or did not.",
-  input: place.extend({ name: z.string().min(1).max(10_000) }),
+  input: place.extend({ name: z.string().min(1).max(10_000).describe("A test's name, or a part of it.") }),
   output: z.object({ tests: z.array(explanation) }),
   run: async ({ name, ...input }, call) => {
     const workspace = await call.workspaces.require(input)
@@ -110,7 +119,7 @@ const watch = defineOperation({
     try {
       await withProgress(workspace, call, async () => {
         await show(await workspace.current())
-        if (!ended.aborted) await new Promise((resolve) => ended.addEventListener("abort", resolve))
+        await aborted(ended)
       })
     } finally {
       unsubscribe()

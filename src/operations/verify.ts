@@ -24,8 +24,7 @@ const app = reload.pick({ reason: true, edits: true }).extend({
   id: z.string(),
   project: z.string(),
   outcome: z.enum([...reload.shape.outcome.options, "exited"]),
-  /** Both only for `exited`. */
-  exitCode: z.int().optional(),
+  exitCode: z.int().optional().describe("Both only for `exited`."),
   output: z.string().optional(),
 })
 
@@ -38,11 +37,11 @@ export const verify = defineOperation({
   output: z.object({
     ok: z.boolean(),
     generation: z.int(),
-    /** The plugins' problems are among the diagnostics, and have no bearing on this. */
-    compiles: z.boolean(),
+    compiles: z.boolean().describe("The plugins' problems are among the diagnostics, and have no bearing on this."),
     diagnostics: z.array(diagnostic),
-    /** Null when there is no test project, or compile errors kept the tests from running. */
-    tests: tests.nullable(),
+    tests: tests
+      .nullable()
+      .describe("Null when there is no test project, or compile errors kept the tests from running."),
     apps: z.array(app),
   }),
   run: async (input, call) => {

@@ -3,15 +3,15 @@ import { z } from "zod"
 export const pluginStatus = z.object({
   name: z.string(),
   state: z.enum(["starting", "running", "idle", "failed"]),
-  /** Why it failed, or else its own last words. */
-  message: z.string(),
+  message: z.string().describe("Why it failed, or else its own last words."),
   problems: z.int(),
   commands: z.array(z.string()),
 })
 
 export const pluginsStatus = z.object({
-  /** The files in force, and what keeps their newest text from taking over. */
-  configuration: z.object({ files: z.array(z.string()), mistake: z.string().nullable() }),
+  configuration: z
+    .object({ files: z.array(z.string()), mistake: z.string().nullable() })
+    .describe("The files in force, and what keeps their newest text from taking over."),
   plugins: z.array(pluginStatus),
 })
 

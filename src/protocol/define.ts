@@ -28,5 +28,10 @@ export function versionOf({ requests, notifications }: Protocol): string {
     ]),
     ...Object.entries(notifications).map(([name, params]) => [name, params.toJSONSchema()]),
   ]
-  return hashOf(JSON.stringify(messages))
+  // A field's description is for the manual.
+  return hashOf(
+    JSON.stringify(messages, (key, value: unknown) =>
+      key === "description" && typeof value === "string" ? undefined : value,
+    ),
+  )
 }

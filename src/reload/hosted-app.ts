@@ -15,13 +15,11 @@ export const hostedAppStatus = z.object({
   id: z.string(),
   project: z.string(),
   pid: z.int(),
-  /** Null while it runs. As a shell reports it. */
-  exitCode: z.int().nullable(),
-  /** Where ASP.NET Core said that it listens. */
-  urls: z.array(z.string()),
+  exitCode: z.int().nullable().describe("Null while it runs. As a shell reports it."),
+  urls: z.array(z.string()).describe("Where ASP.NET Core said that it listens."),
   /** The end of its standard output and standard error, and how many characters came before that. */
-  output: z.string(),
-  dropped: z.int(),
+  output: z.string().describe("The end of its standard output and standard error."),
+  dropped: z.int().describe("How many characters came before that."),
 })
 
 export type HostedAppStatus = z.infer<typeof hostedAppStatus>

@@ -19,8 +19,7 @@ const shared = z.object({ link: z.string(), offset: z.number(), isTerminal: z.bo
 export const lender = z.object({
   pid: z.int(),
   streams: z.array(shared.nullable()).max(3),
-  /** Its stdout and stderr are one and the same. */
-  mergesOutput: z.boolean(),
+  mergesOutput: z.boolean().describe("Its stdout and stderr are one and the same."),
 })
 
 export type Lender = z.infer<typeof lender>

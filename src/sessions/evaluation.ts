@@ -5,8 +5,7 @@ import { thrown } from "../protocol/repl.ts"
 const binding = z.object({
   name: z.string(),
   type: z.string(),
-  /** Empty where F# Interactive prints none, as for a function. */
-  value: z.string(),
+  value: z.string().describe("Empty where F# Interactive prints none, as for a function."),
 })
 
 const pieceResult = z.object({
@@ -16,22 +15,22 @@ const pieceResult = z.object({
   diagnostics: z.array(diagnostic),
   bindings: z.array(binding),
   exception: thrown.nullable(),
-  /** All that F# Interactive says about the piece, types and modules included. */
-  echo: z.string(),
-  /** The time that the worker took to compile, run and print it. */
-  milliseconds: z.number(),
+  echo: z.string().describe("All that F# Interactive says about the piece, types and modules included."),
+  milliseconds: z.number().describe("The time that the worker took to compile, run and print it."),
 })
 
 /** What the session holds, and how that compares with the files on disk. */
 export const standing = z.object({
-  /** The generation that the session's projects come from. Null in a bare session. */
-  generation: z.int().nullable(),
-  /** The session runs the last good code, because the files have errors. The last notice says so. */
-  behind: z.boolean(),
-  notices: z.array(z.string()),
+  generation: z
+    .int()
+    .nullable()
+    .describe("The generation that the session's projects come from. Null in a bare session."),
+  behind: z
+    .boolean()
+    .describe("The session runs the last good code, because the files have errors. The last notice says so."),
+  notices: z.array(z.string()).describe("What the command prints on stderr about the session."),
 })
 
-/** Why an evaluation has no answer. The pieces after the last result did not run. */
 const interruption = z.object({
   cause: z.enum(["cancelled", "crashed"]),
   definitionsLost: z.boolean(),
@@ -39,9 +38,11 @@ const interruption = z.object({
 })
 
 export const evaluation = standing.extend({
-  ok: z.boolean(),
-  results: z.array(pieceResult),
-  interruption: interruption.nullable(),
+  ok: z.boolean().describe("Every piece ran and succeeded."),
+  results: z.array(pieceResult).describe("One for each piece that started."),
+  interruption: interruption
+    .nullable()
+    .describe("Why there is no answer. The pieces after the last result did not run."),
 })
 
 export type Binding = z.infer<typeof binding>

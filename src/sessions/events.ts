@@ -5,10 +5,11 @@ export const sessionEvent = z.object({
   session: z.string(),
   at: z.iso.datetime(),
   kind: z.enum(["ready", "submitted", "evaluated", "died", "faulted", "reset", "stopped"]),
-  /** For `submitted` the start of the code, and for `evaluated` the outcome. */
-  message: z.string(),
-  /** The number in the history, and who sent it. Null unless the event is about a submission. */
-  submission: z.int().nullable(),
+  message: z.string().describe("For `submitted` the start of the code, and for `evaluated` the outcome."),
+  submission: z
+    .int()
+    .nullable()
+    .describe("The number in the history, and who sent it. Null unless the event is about a submission."),
   client: z.string().nullable(),
 })
 

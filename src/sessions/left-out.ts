@@ -7,8 +7,7 @@ import type { Worker } from "./worker.ts"
 export const leftOut = z.object({
   submission: z.int(),
   reason: z.enum(["statement", "crashed"]),
-  /** The start of its first line. */
-  code: z.string(),
+  code: z.string().describe("The start of its first line."),
 })
 
 export type LeftOut = z.infer<typeof leftOut>

@@ -21,14 +21,11 @@ export const sessionStatus = z.object({
   id: z.string(),
   name: z.string().nullable(),
   state: z.enum(["Uninitialized", "WarmingUp", "Ready", "Evaluating", "Faulted", "Stopped"]),
-  /** Of the worker and of its standby. 0 while there is none. */
-  pid: z.int(),
-  standbyPid: z.int(),
-  /** The solution, project or folder, and the project files that the worker holds. */
-  target: z.string().nullable(),
-  projects: z.array(z.string()),
-  /** Why it is Faulted. */
-  problem: z.string().nullable(),
+  pid: z.int().describe("Of the worker. 0 while there is none."),
+  standbyPid: z.int().describe("0 while no standby is ready and up to date."),
+  target: z.string().nullable().describe("The solution, project or folder."),
+  projects: z.array(z.string()).describe("The project files that the worker holds."),
+  problem: z.string().nullable().describe("Why it is Faulted."),
 })
 
 export type SessionStatus = z.infer<typeof sessionStatus>

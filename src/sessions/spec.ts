@@ -2,22 +2,17 @@ import { z } from "zod"
 
 /** All that a session is made from. It is stored with the session, and its paths are absolute. */
 export const sessionSpec = z.object({
-  /** The solution, project or folder. Null in a bare session. */
-  target: z.object({ path: z.string(), framework: z.string().nullable() }).nullable(),
-  /** The target's projects to load. Absent for its usual ones. */
-  projects: z.array(z.string()).optional(),
-  /** Where the worker starts. It picks the SDK of a bare session. */
-  directory: z.string(),
-  /** More arguments for F# Interactive, such as `-r:`, `--lib:` or `--define:`. */
-  arguments: z.array(z.string()),
-  /** Files that each worker gets by `#load` before anything else. */
-  load: z.array(z.string()),
-  /** Files that each worker then evaluates as if they were typed. */
-  use: z.array(z.string()),
-  /** The `.fs.ini` file that all this was read from. */
-  configuration: z.string().nullable(),
-  /** Of the files that the configuration names. */
-  revision: z.string().optional(),
+  target: z
+    .object({ path: z.string(), framework: z.string().nullable() })
+    .nullable()
+    .describe("The solution, project or folder. Null in a bare session."),
+  projects: z.array(z.string()).optional().describe("The target's projects to load. Absent for its usual ones."),
+  directory: z.string().describe("Where the worker starts. It picks the SDK of a bare session."),
+  arguments: z.array(z.string()).describe("More arguments for F# Interactive, such as `-r:`, `--lib:` or `--define:`."),
+  load: z.array(z.string()).describe("Files that each worker gets by `#load` before anything else."),
+  use: z.array(z.string()).describe("Files that each worker then evaluates as if they were typed."),
+  configuration: z.string().nullable().describe("The `.fs.ini` file that all this was read from."),
+  revision: z.string().optional().describe("Of the files that the configuration names."),
 })
 
 export type SessionSpec = z.infer<typeof sessionSpec>

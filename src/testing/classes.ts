@@ -6,10 +6,13 @@ import { hasFailed } from "./selection/ledger.ts"
 import type { Answers } from "./workspace-tests.ts"
 
 export const testClass = z.object({
-  /** A class, a module, or an Expecto list. */
-  name: z.string(),
-  /** The same until one of its tests has to run again. Null unless each has a current result that is no failure. */
-  stamp: z.string().nullable(),
+  name: z.string().describe("A class, a module, or an Expecto list."),
+  stamp: z
+    .string()
+    .nullable()
+    .describe(
+      "The same until one of its tests has to run again. Null unless each has a current result that is no failure.",
+    ),
 })
 
 export type TestClass = z.infer<typeof testClass>

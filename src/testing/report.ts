@@ -6,16 +6,19 @@ export const testResult = z.object({
   project: z.string(),
   outcome: z.enum(["passed", "failed", "skipped", "stale"]),
   category: z.string().optional(),
-  /** The policy that kept it from running for this generation. */
-  heldBy: z.string().optional(),
-  /** The generation in which it last ran. Absent if that was under an earlier daemon. */
-  generation: z.int().optional(),
+  heldBy: z.string().optional().describe("The policy that kept it from running for this generation, or `off`."),
+  generation: z
+    .int()
+    .optional()
+    .describe("The generation in which it last ran. Absent if that was under an earlier daemon."),
   milliseconds: z.number().optional(),
-  message: z.string().optional(),
+  message: z.string().optional().describe("Each text keeps at most 16,000 characters."),
   stackTrace: z.string().optional(),
   output: z.string().optional(),
-  /** Where it failed, or else where it is defined. */
-  file: z.string().optional(),
+  file: z
+    .string()
+    .optional()
+    .describe("The innermost frame in your code where it failed, or else where it is defined."),
   line: z.int().optional(),
   definedAt: z.object({ file: z.string(), line: z.int() }).optional(),
 })
@@ -30,20 +33,23 @@ export const disagreement = z.object({
 })
 
 export const testReport = z.object({
-  ok: z.boolean(),
+  ok: z.boolean().describe("Nothing failed, and every test that policy allows has a current result."),
   generation: z.int(),
-  /** Present when the report is for an editor's unsaved text of these files, and not for the disk. */
-  unsaved: z.array(z.string()).optional(),
+  unsaved: z
+    .array(z.string())
+    .optional()
+    .describe("Present when the report is for an editor's unsaved text of these files, and not for the disk."),
   diagnostics: z.array(diagnostic),
-  ran: z.int(),
+  ran: z.int().describe("How many had to run for this generation, whoever asked."),
   tests: z.array(testResult),
-  /** Failures that belong to no one test. */
-  problems: z.array(z.object({ project: z.string(), message: z.string() })),
+  problems: z
+    .array(z.object({ project: z.string(), message: z.string() }))
+    .describe("Failures that belong to no one test, such as a fixture's clean-up."),
   disagreements: z.array(disagreement).optional(),
-  /** How each project's tests were run. `reason` says why not in a prestarted host. */
-  runners: z.array(z.object({ project: z.string(), runner: z.string(), reason: z.string().optional() })),
-  /** Milliseconds, of the slowest project. */
-  phases: z.object({ link: z.number(), run: z.number() }),
+  runners: z
+    .array(z.object({ project: z.string(), runner: z.string(), reason: z.string().optional() }))
+    .describe("How each project's tests were run. `reason` says why not in a prestarted host."),
+  phases: z.object({ link: z.number(), run: z.number() }).describe("Milliseconds, of the slowest project."),
 })
 
 /** Why a test ran for the current generation, or did not. */
@@ -54,25 +60,26 @@ export const explanation = z.object({
   category: z.string(),
   policy: z.string(),
   ran: z.boolean(),
-  /** Whole sentences. */
-  reasons: z.array(z.string()),
+  reasons: z.array(z.string()).describe("Whole sentences."),
 })
 
 /** The last run in which any test ran. */
 export const trace = z.object({
   generation: z.int(),
-  /** In order. Those of the compiler name no project. */
-  phases: z.array(z.object({ name: z.string(), project: z.string().optional(), milliseconds: z.number() })),
-  /** In the order in which they finished. */
-  tests: z.array(
-    z.object({
-      name: z.string(),
-      project: z.string(),
-      outcome: testResult.shape.outcome,
-      milliseconds: z.number(),
-      host: z.enum(["patched", "fresh", "stock"]),
-    }),
-  ),
+  phases: z
+    .array(z.object({ name: z.string(), project: z.string().optional(), milliseconds: z.number() }))
+    .describe("In order. Those of the compiler name no project."),
+  tests: z
+    .array(
+      z.object({
+        name: z.string(),
+        project: z.string(),
+        outcome: testResult.shape.outcome,
+        milliseconds: z.number(),
+        host: z.enum(["patched", "fresh", "stock"]),
+      }),
+    )
+    .describe("In the order in which they finished."),
 })
 
 export type TestResult = z.infer<typeof testResult>

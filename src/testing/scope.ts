@@ -8,20 +8,20 @@ const text = z.string().max(10_000)
 
 /** A test must meet every part that is given, and any one entry of a list. */
 export const testScope = z.object({
-  /** Text that its name must hold, in any letter case. */
-  filter: text.default(""),
-  /** Its whole name, in any letter case, with `*` for anything. */
-  pattern: text.optional(),
-  categories: z.array(category).max(100).optional(),
-  /** Names of projects, with `*` for anything. */
-  projects: z.array(text).max(1000).optional(),
-  /** The file that defines it, or a folder above that: an absolute path, or the end of one. */
-  files: z.array(text).max(1000).optional(),
-  /** `index` counts from 1. */
+  filter: text.default("").describe("Text that a test's name must hold, in any letter case."),
+  pattern: text.optional().describe("A test's whole name, in any letter case, with `*` for anything."),
+  categories: z.array(category).max(100).optional().describe("Only the tests of these."),
+  projects: z.array(text).max(1000).optional().describe("Names of projects, with `*` for anything."),
+  files: z
+    .array(text)
+    .max(1000)
+    .optional()
+    .describe("The file that defines a test, or a folder above that: a path, or the end of one."),
   shard: z
     .object({ index: z.int().min(1), count: z.int().min(1) })
     .refine(({ index, count }) => index <= count, "must be an index from 1 to the count")
-    .optional(),
+    .optional()
+    .describe("Only this part of the tests. `index` counts from 1."),
 })
 
 export type Scope = z.infer<typeof testScope>

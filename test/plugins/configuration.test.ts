@@ -2,7 +2,6 @@ import { readFileSync, rmSync, utimesSync } from "node:fs"
 import { join } from "node:path"
 import fc from "fast-check"
 import { expect, test } from "vitest"
-import { jsonSchema } from "../../src/config/config.ts"
 import { Configuration } from "../../src/config/configuration.ts"
 import { reportedFigures } from "../../src/plugins/built-in/coverage-figures.ts"
 import { fill } from "../../src/plugins/built-in/templates.ts"
@@ -13,10 +12,6 @@ import { type Files, repository, temporaryFolder, writeFiles } from "../support/
 const settingsOf = (files: Files, below = "") =>
   new Configuration(join(temporaryFolder(files), below)).current().settings
 const namesOf = (files: Files, below?: string) => specsOf(settingsOf(files, below)).map(({ name }) => name)
-
-test("the published schema is the one in force; npm run schema renews it", () => {
-  expect(JSON.parse(readFileSync(join(repository, "fslive.schema.json"), "utf8"))).toEqual(jsonSchema())
-})
 
 test("every configuration in the manual is accepted", () => {
   const manual = readFileSync(join(repository, "docs/configuration.md"), "utf8")

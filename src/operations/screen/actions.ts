@@ -8,6 +8,7 @@ import { coverageSummary, summaryOf } from "../../coverage/summary.ts"
 import { testScope } from "../../testing/scope.ts"
 import { statOf } from "../../workspace/disk.ts"
 import { defineOperation, place } from "../define.ts"
+import { progressTo } from "../progress.ts"
 import { sessionPlace, withNews, withSession } from "../session-place.ts"
 import { code } from "../sessions.ts"
 
@@ -22,7 +23,7 @@ const submit = defineOperation({
   output: z.object({ notices: z.array(z.string()) }),
   run: (input, call) =>
     withSession(input, call, async (session) => {
-      const onProgress = (message: string): void => call.send({ type: "progress", message })
+      const onProgress = progressTo(call)
       const unheard = { onOutput: () => {}, onResult: () => {}, onJson: () => {} }
       const { notices } = await session.evaluate({ ...input, ...unheard, onProgress }, call.signal)
       return withNews(call, { notices })
@@ -45,7 +46,13 @@ const rerun = defineOperation({
 const source = defineOperation({
   name: "screen-source",
   summary: "The text of a workspace's file, and its coverage by the tests that a save runs.",
-  input: place.extend({ file: z.string().max(10_000), withCoverage: z.boolean().default(false) }),
+  input: place.extend({
+    file: z.string().max(10_000).describe("An absolute path."),
+    withCoverage: z
+      .boolean()
+      .default(false)
+      .describe("Also give its coverage, which runs the tests that are not current."),
+  }),
   output: z.object({ generation: z.int(), text: z.string(), coverage: coverageSummary.shape.files.element.nullable() }),
   run: async ({ file, withCoverage, ...input }, { workspaces, testing, plugins, signal }) => {
     const workspace = await workspaces.require(input)
@@ -73,9 +80,8 @@ const link = defineOperation({
   output: z.object({ url: z.string() }),
   run: async (input, { workspaces, signIns, daemon: { host, port } }) => {
     await workspaces.find(input)
-    const reachable = { "0.0.0.0": "127.0.0.1", "::": "::1" }[host] ?? host
     // A browser sends no fragment, so the ticket is in no request line.
-    return { url: `http://${urlHostOf(reachable)}:${port}/ui/#${signIns.issue(input)}` }
+    return { url: `http://${urlHostOf(host)}:${port}/ui/#${signIns.issue(input)}` }
   },
 })
 

@@ -1,5 +1,5 @@
-import { once } from "node:events"
 import { z } from "zod"
+import { aborted } from "../../base/aborted.ts"
 import type { Unsubscribe } from "../../base/emitter.ts"
 import type { Session } from "../../sessions/session.ts"
 import { defineOperation } from "../define.ts"
@@ -75,7 +75,7 @@ const follow = defineOperation({
     const soon = (): void => void setImmediate(() => ended.aborted || look())
     const subscriptions = [call.sessions.events.on(soon), call.apps.events.on(soon), workspace?.generations.on(soon)]
     if (workspace) feedWorkspace(workspace, call, tell, ended)
-    await once(ended, "abort")
+    await aborted(ended)
     clearInterval(timer)
     for (const unsubscribe of [...subscriptions, followed?.leave]) unsubscribe?.()
     return {}
