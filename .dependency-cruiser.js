@@ -32,7 +32,7 @@ export default {
       severity: "error",
       from: { path: "^src/ui/core/" },
       to: {
-        pathNot: ["^src/ui/core/", "^src/base/(errors|keywords|lists|severity|stack-trace|text)\\.ts$"],
+        pathNot: ["^src/ui/core/", "^src/base/(errors|keywords|lists|outcomes|severity|stack-trace|text)\\.ts$"],
         ...atRunTime,
       },
     },

@@ -3,10 +3,10 @@ import { basename, dirname, join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../src/base/errors.ts"
 import { fsliveCommand, timed } from "./commands.ts"
-import { fslive } from "./daemon.ts"
+import { fslive, stopDaemon } from "./daemon.ts"
 import { bodyStarts, type Site, spreadSites } from "./edits.ts"
 import { type Plan, warmUps } from "./plan.ts"
-import { compare, describeMachine, table } from "./report.ts"
+import { compare, comparisonTable, describeMachine } from "./report.ts"
 
 type Build = (...args: string[]) => Promise<string>
 
@@ -32,7 +32,7 @@ export async function measureBuilds(plan: Plan, timesStock: boolean): Promise<{ 
   await fslive(plan, ["build", "--no-incremental", "-nodeReuse:false"])
   writeFileSync(targets, await commands.run(fsliveCommand(home, cwd, ["build", "--print-import"])))
   const { sites, times } = await measureAccelerated(plan, (...args) => plain("-p:FastBuildFromCache=true", ...args))
-  await commands.run(fsliveCommand(home, cwd, ["stop"]))
+  await stopDaemon(plan)
   editor.restore()
   const stock = timesStock ? await measurePlain(plan, plain, sites) : undefined
   editor.restore()
@@ -40,14 +40,13 @@ export async function measureBuilds(plan: Plan, timesStock: boolean): Promise<{ 
     ...compare("Accelerated dotnet build", times, "dotnet build", stock?.edits),
     ...compare("Nothing to build", stock?.noOps ?? [], "", undefined),
   ]
-  const heading = ["", "median", "p95", "stock", "median", "p95", "sooner"]
   return {
     results: { subject, builds: { accelerated: times, ...stock } },
     report: [
       `${basename(subject.path)}, built after edits to ${subject.library}`,
       describeMachine(subject.sdkVersion),
       "",
-      table([heading, ...rows]),
+      comparisonTable(rows),
     ].join("\n"),
   }
 }

@@ -9,16 +9,22 @@ export const warmUps = 2
 export const parts = ["diagnostics", "questions", "verdicts", "tests", "recording", "eval", "idle", "builds"] as const
 export type Part = (typeof parts)[number]
 
-/** What any work on a solution needs. */
-export type Setting = {
-  readonly subject: Subject
-  /** Whether inline functions are edited like any other. */
-  readonly inline: boolean
-  readonly seed: number
+/** What every kind of run works with. */
+export type Rig = {
+  /** It is removed at the end. */
+  readonly scratch: string
   /** The home of the benchmark's own daemon. */
   readonly home: string
   readonly commands: Commands
   readonly progress: Progress
+}
+
+/** What any work on a solution needs. */
+export type Setting = Rig & {
+  readonly subject: Subject
+  /** Whether inline functions are edited like any other. */
+  readonly inline: boolean
+  readonly seed: number
 }
 
 export type Plan = Setting & {

@@ -43,9 +43,7 @@ export function formatReport({ subject, ours, stock }: Results): string {
     describeMachine(subject.sdkVersion),
     `Compile route: ${ours.routes.join(", ")}`,
     ...describeEdits(ours),
-    ...(comparisons.length > 0
-      ? ["", table([["", "median", "p95", "stock", "median", "p95", "sooner"], ...comparisons])]
-      : []),
+    ...(comparisons.length > 0 ? ["", comparisonTable(comparisons)] : []),
     ...(recording ? ["", describeRecording(recording)] : []),
     ...breakdown("Diagnostics by phase", ours.diagnostics?.samples ?? []),
     ...breakdown("Complete verdict by phase", failing?.verdicts ?? []),
@@ -95,6 +93,11 @@ export function compare(
   if (ours.length === 0) return []
   const beside = stock ? [tool, ...spread(stock), `${(median(stock) / median(ours)).toFixed(1)}x`] : []
   return [[name, ...spread(ours), ...beside]]
+}
+
+/** Of the rows that `compare` gives. */
+export function comparisonTable(rows: readonly (readonly string[])[]): string {
+  return table([["", "median", "p95", "stock", "median", "p95", "sooner"], ...rows])
 }
 
 export function breakdown(title: string, samples: readonly Sample[]): string[] {

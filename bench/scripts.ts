@@ -3,18 +3,15 @@ import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../src/base/errors.ts"
 import type { Sdk } from "../src/processes/sdk.ts"
-import { type Command, type Commands, fsliveCommand, timed } from "./commands.ts"
-import { warmUps } from "./plan.ts"
-import { compare, describeMachine, table } from "./report.ts"
+import { type Command, fsliveCommand, timed } from "./commands.ts"
+import { stopDaemon } from "./daemon.ts"
+import { type Rig, warmUps } from "./plan.ts"
+import { compare, comparisonTable, describeMachine } from "./report.ts"
 
-export type ScriptPlan = {
+export type ScriptPlan = Rig & {
   readonly runs: number
   readonly timesStock: boolean
   readonly sdk: Sdk
-  readonly scratch: string
-  readonly home: string
-  readonly commands: Commands
-  readonly progress: (message: string) => void
 }
 
 /** Long enough for the next worker to start and warm up. */
@@ -41,16 +38,15 @@ export async function measureScripts(plan: ScriptPlan): Promise<{ results: objec
   const exec = fsliveCommand(home, scratch, ["exec", "one-line.fsx"])
   const rested = await series("exec", exec, restMs)
   const backToBack = await series("exec, back to back", exec, 0)
-  await commands.run(fsliveCommand(home, scratch, ["stop"]))
+  await stopDaemon(plan)
   const fsi = { program: sdk.dotnet, args: ["fsi", "one-line.fsx"], cwd: scratch }
   const stock = plan.timesStock ? await series("dotnet fsi", fsi, 0) : undefined
   const rows = [
     ...compare("exec", rested, "dotnet fsi", stock),
     ...compare("exec, back to back", backToBack, "dotnet fsi", stock),
   ]
-  const heading = ["", "median", "p95", "stock", "median", "p95", "sooner"]
   return {
     results: { rested, backToBack, stock },
-    report: `${describeMachine(sdk.version)}\n\n${table([heading, ...rows])}`,
+    report: `${describeMachine(sdk.version)}\n\n${comparisonTable(rows)}`,
   }
 }

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url"
 const root = fileURLToPath(new URL("..", import.meta.url))
 
 if (Number.parseInt(process.versions.node) < 20) {
-  console.error(`fslive needs Node 20 or later, and this is ${process.version}. Install it from https://nodejs.org.`)
+  console.error(`fslive needs Node 20.3 or later, and this is ${process.version}. Install it from https://nodejs.org.`)
   process.exit(2)
 }
 

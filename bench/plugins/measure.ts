@@ -2,11 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs"
 import { dirname } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../../src/base/errors.ts"
-import { fsliveCommand, timed } from "../commands.ts"
-import { type Daemon, startDaemon } from "../daemon.ts"
+import { timed } from "../commands.ts"
+import { type Daemon, startDaemon, stopDaemon } from "../daemon.ts"
 import { bodyStarts, Editor, type Save, type Site, spreadSites } from "../edits.ts"
 import { type Setting, warmUps } from "../plan.ts"
-import { compare, describeMachine, median, table } from "../report.ts"
+import { compare, comparisonTable, describeMachine, median } from "../report.ts"
 import { configure, everyPlugin, installTools } from "./set-up.ts"
 
 export type PluginPlan = Setting & { readonly edits: number; readonly stockEdits: number; readonly pauseMs: number }
@@ -55,11 +55,10 @@ export async function measurePlugins(plan: PluginPlan): Promise<{ results: objec
   await use({})
   const withNone = [...before, ...(await verdicts(bench, sites, "no plugin, again"))]
   client.close()
-  await plan.commands.run(fsliveCommand(plan.home, place.directory, ["stop"]))
+  await stopDaemon(plan)
   const cold = plan.stockEdits > 0 ? await coldFantomas(plan, saves.slice(0, warmUps + plan.stockEdits)) : undefined
 
   const rows = [
-    ["", "median", "p95", "stock", "median", "p95", "sooner"],
     ...compare("Format on save", formatting, "dotnet fantomas", cold),
     ...compare("Verdict, no plugin", withNone, "", undefined),
     ...compare("Verdict, every plugin", withAll, "", undefined),
@@ -70,7 +69,7 @@ export async function measurePlugins(plan: PluginPlan): Promise<{ results: objec
   ]
   return {
     results: { formatting, cold, withNone, withAll, batch },
-    report: `${describeMachine(plan.subject.sdkVersion)}\n\n${table(rows)}\n\n${lines.join("\n")}`,
+    report: `${describeMachine(plan.subject.sdkVersion)}\n\n${comparisonTable(rows)}\n\n${lines.join("\n")}`,
   }
 }
 

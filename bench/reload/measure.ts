@@ -1,14 +1,11 @@
-import { readFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../../src/base/errors.ts"
-import type { Progress } from "../../src/base/log.ts"
-import type { OutputOf } from "../../src/operations/index.ts"
 import type { Sdk } from "../../src/processes/sdk.ts"
-import { Client } from "../client.ts"
-import { type Commands, fsliveCommand } from "../commands.ts"
+import { fsliveCommand } from "../commands.ts"
+import { clientOf, statusOf, stopDaemon } from "../daemon.ts"
 import type { Sample } from "../ours.ts"
-import { warmUps } from "../plan.ts"
+import { type Rig, warmUps } from "../plan.ts"
 import { hostBytes } from "../resources.ts"
 import { Server } from "./server.ts"
 import { copyExample, type Edit, generateWebApp, type WebApp } from "./web-apps.ts"
@@ -16,7 +13,7 @@ import { copyExample, type Edit, generateWebApp, type WebApp } from "./web-apps.
 export const parts = ["example", "library", "restart", "saves"] as const
 export type Part = (typeof parts)[number]
 
-export type ReloadPlan = {
+export type ReloadPlan = Rig & {
   readonly parts: readonly Part[]
   readonly edits: number
   /** 0 leaves out dotnet watch. */
@@ -24,11 +21,7 @@ export type ReloadPlan = {
   readonly saves: number
   readonly lines: number
   readonly pauseMs: number
-  readonly scratch: string
-  readonly home: string
   readonly sdk: Sdk
-  readonly commands: Commands
-  readonly progress: Progress
 }
 
 /** With the resident bytes of the compiler host and of the differ after the save. */
@@ -53,17 +46,17 @@ export async function measureReload(plan: ReloadPlan): Promise<Series[]> {
 }
 
 async function measureOurs(
-  { commands, home, progress, ...plan }: ReloadPlan,
+  plan: ReloadPlan,
   part: Part,
   { project }: WebApp,
   next: () => ReturnType<Edit>,
 ): Promise<ReloadSample[]> {
+  const { commands, home, progress } = plan
   const cwd = dirname(project)
   progress(`${part}: starting fslive run`)
   const server = await Server.start(commands, fsliveCommand(home, cwd, ["run", "--proj", project]))
-  const status = await commands.run(fsliveCommand(home, cwd, ["status", "--json"]))
-  const { pid, url, tokenFile } = JSON.parse(status) as OutputOf<"status">
-  const client = new Client(url, readFileSync(tokenFile, "utf8").trim())
+  const status = await statusOf(plan)
+  const client = clientOf(status)
   const count = warmUps + (part === "saves" ? plan.saves : plan.edits)
   const expected = part === "restart" ? "restarted" : "patched"
   const samples: ReloadSample[] = []
@@ -78,14 +71,14 @@ async function measureOurs(
         throw new FsliveError("unavailable", `A save was ${event.outcome}, not ${expected}: ${event.reason}`)
       // The survey comes after the new code has begun to answer.
       const phases = Object.fromEntries(Object.entries(event.phases).filter(([name]) => name !== "survey"))
-      const [compilerBytes = 0, differBytes = 0] = hostBytes(pid, ["HostedCompilerServer", "Fslive.Differ"])
+      const [compilerBytes = 0, differBytes = 0] = hostBytes(status.pid, ["HostedCompilerServer", "Fslive.Differ"])
       samples.push({ file: save.file, milliseconds, phases, compilerBytes, differBytes })
       progress(`${part}: fslive ${samples.length}/${count}, ${Math.round(milliseconds)} ms`)
     }
   } finally {
     client.close()
   }
-  await commands.run(fsliveCommand(home, cwd, ["stop"]))
+  await stopDaemon(plan)
   commands.endLeftovers()
   return samples.slice(warmUps)
 }

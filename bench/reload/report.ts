@@ -1,4 +1,4 @@
-import { breakdown, compare, describeMachine, median, megabytes, table } from "../report.ts"
+import { breakdown, compare, comparisonTable, describeMachine, median, megabytes, table } from "../report.ts"
 import type { Part, ReloadPlan, ReloadSample, Series } from "./measure.ts"
 
 export function formatReloadReport({ lines, sdk }: ReloadPlan, all: readonly Series[]): string {
@@ -14,7 +14,7 @@ export function formatReloadReport({ lines, sdk }: ReloadPlan, all: readonly Ser
   return [
     describeMachine(sdk.version),
     "",
-    table([["", "median", "p95", "stock", "median", "p95", "sooner"], ...rows]),
+    comparisonTable(rows),
     ...all.flatMap(({ part, ours }) => breakdown(titles[part], ours)),
     ...all.flatMap(({ part, ours }) => (part === "saves" ? ["", drift(ours)] : [])),
   ].join("\n")

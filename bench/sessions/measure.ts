@@ -1,19 +1,15 @@
 import { mkdirSync } from "node:fs"
 import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
-import type { Progress } from "../../src/base/log.ts"
-import type { OutputOf } from "../../src/operations/index.ts"
-import { type Commands, fsliveCommand, timed } from "../commands.ts"
+import { fsliveCommand, timed } from "../commands.ts"
+import { statusOf } from "../daemon.ts"
+import type { Rig } from "../plan.ts"
 import { copyExample } from "../reload/web-apps.ts"
 import { residentBytes } from "../resources.ts"
 import { type Api, apiOf } from "./api.ts"
 
-export type SessionPlan = {
+export type SessionPlan = Rig & {
   readonly evaluations: number
-  readonly scratch: string
-  readonly home: string
-  readonly commands: Commands
-  readonly progress: Progress
 }
 
 /** Milliseconds until the answer to a first evaluation. */
@@ -37,7 +33,7 @@ export async function measureSessions(plan: SessionPlan): Promise<SessionResults
   mkdirSync(bare)
   copyExample(example)
   await commands.run(fsliveCommand(home, bare, ["session", "list"]))
-  const status = JSON.parse(await commands.run(fsliveCommand(home, bare, ["status", "--json"]))) as OutputOf<"status">
+  const status = await statusOf(plan)
   const api = apiOf(status)
 
   const subjects = []

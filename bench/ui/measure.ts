@@ -1,21 +1,18 @@
 import { mkdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
-import type { OutputOf } from "../../src/operations/index.ts"
 import type { Sdk } from "../../src/processes/sdk.ts"
-import { type Command, type Commands, fsliveCommand, timed } from "../commands.ts"
+import { type Command, fsliveCommand, timed } from "../commands.ts"
+import { statusOf } from "../daemon.ts"
 import { projectFile, xunitReferences } from "../generate.ts"
+import type { Rig } from "../plan.ts"
 import { describeMachine, median, megabytes, p95, table } from "../report.ts"
 import { apiOf } from "../sessions/api.ts"
 import { type Client, openBrowser, openTerminal } from "./clients.ts"
 
-export type UiPlan = {
+export type UiPlan = Rig & {
   readonly tests: number
   readonly sdk: Sdk
-  readonly scratch: string
-  readonly home: string
-  readonly commands: Commands
-  readonly progress: (message: string) => void
   readonly signal: AbortSignal
 }
 
@@ -33,7 +30,7 @@ export async function measureUis(plan: UiPlan): Promise<{ results: object; repor
   const fslive = (...args: string[]): Command => fsliveCommand(home, directory, args)
   progress(`Running ${tests} tests`)
   await commands.run(fslive("test"))
-  const api = apiOf(JSON.parse(await commands.run(fslive("status", "--json"))) as OutputOf<"status">)
+  const api = apiOf(await statusOf(plan))
   const openers = [
     () => Promise.resolve(openTerminal(fslive("tui"), scratch)),
     async () => openBrowser((await api("screen-link", { directory })).url),

@@ -1,5 +1,5 @@
 import type { Argument, Command, Option } from "commander"
-import { append } from "../../src/base/lists.ts"
+import { append, grouped } from "../../src/base/lists.ts"
 import { ownOptions } from "../../src/cli/options.ts"
 import { createProgram } from "../../src/cli/program.ts"
 import { code, link, page, prose, table } from "./markdown.ts"
@@ -42,10 +42,10 @@ function blocksOf(command: Command): string[] {
 }
 
 function optionGroupsOf({ options }: Command): Map<string, Option[]> {
-  const groups = new Map<string, Option[]>()
-  for (const option of options)
-    if (!option.hidden) append(groups, titleOf(option.helpGroupHeading ?? ownOptions), option)
-  return groups
+  return grouped(
+    options.filter(({ hidden }) => !hidden),
+    ({ helpGroupHeading = ownOptions }) => titleOf(helpGroupHeading),
+  )
 }
 
 function rowOf(item: Argument | Option): string[] {

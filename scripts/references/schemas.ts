@@ -13,7 +13,7 @@ export function unwrapped(schema: Schema): Schema {
   return schema instanceof z.ZodOptional || schema instanceof z.ZodDefault ? unwrapped(schema.unwrap()) : schema
 }
 
-export function descriptionOf(schema: Schema): string {
+function descriptionOf(schema: Schema): string {
   const inner = schema instanceof z.ZodOptional || schema instanceof z.ZodDefault ? schema.unwrap() : undefined
   return z.globalRegistry.get(schema)?.description ?? (inner ? descriptionOf(inner) : "")
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto"
 
-export const ticketMinutes = 5
+const ticketMinutes = 5
 const mostTickets = 100
 
 /** Secrets that each stand for a value, once and for a short time. */

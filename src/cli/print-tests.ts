@@ -1,3 +1,4 @@
+import { countsOf, describeCounts } from "../base/outcomes.ts"
 import { hasErrors } from "../base/severity.ts"
 import { shortTrace } from "../base/stack-trace.ts"
 import { counted, duration } from "../base/text.ts"
@@ -14,8 +15,7 @@ const disagreementKinds = { "missed selection": "Missed selection", flaky: "Flak
 /** Prints all that a finished run found. */
 export function printReport(report: OutputOf<"test">): void {
   const { diagnostics, tests, runners } = report
-  const counts = { passed: 0, failed: 0, skipped: 0, stale: 0 }
-  for (const { outcome } of tests) counts[outcome]++
+  const counts = countsOf(tests)
   runnerNotes(runners).forEach(printProgress)
   printDiagnostics(diagnostics)
   tests.filter(({ outcome }) => outcome === "failed").forEach(printFailure)
@@ -50,8 +50,7 @@ export function printVerdict(verdict: Summary): void {
 
 /** Such as "Tests: 1 failed, 425 passed, 3 stale (3 held back; see fslive policy); 12 ran in 80 ms". */
 function verdictLine({ counts, held, ran, phases, problems }: Summary): string {
-  const outcomes = (["failed", "passed", "skipped", "stale"] as const).filter((outcome) => counts[outcome] > 0)
-  const parts = outcomes.map((outcome) => `${counts[outcome]} ${outcome}`)
+  const parts = [describeCounts(counts)].filter(Boolean)
   if (problems.length > 0) parts.push(counted(problems.length, "other failure"))
   if (parts.length === 0) return "No tests ran"
   const milliseconds = phases.link + phases.run

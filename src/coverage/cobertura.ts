@@ -1,23 +1,25 @@
 import { dirname, relative, sep } from "node:path"
-import { append } from "../base/lists.ts"
+import { grouped } from "../base/lists.ts"
 import { element, xmlDocument, type XmlElement } from "../base/xml.ts"
 import { ancestorsOf, isUnder } from "../projects/folders.ts"
-import { branchTally, type FileLines, hitsOf, type Line, lineTally, type Tally } from "./lines.ts"
+import { branchTally, type FileLines, hitsOf, type Line, type Tally, tallyOf } from "./lines.ts"
 
 /** A package for each project, and a class for each type in each file. Paths start at `directory`, or above it. */
 export function coberturaOf(files: readonly FileLines[], directory: string): string {
   const source =
     ancestorsOf(directory).find((folder) => files.every(({ file }) => isUnder(folder, file))) ?? dirname(directory)
   const all = files.flatMap(({ lines }) => lines)
-  const [lines, branches] = [lineTally(all), branchTally(all)]
-  const packages = grouped(files, ({ project }) => project).map(([name, own]) =>
-    element("package", { name, ...rates(own.flatMap((file) => file.lines)) }, [
-      element(
-        "classes",
-        {},
-        own.flatMap((file) => classesOf(file, source)),
-      ),
-    ]),
+  const [lines, branches] = [tallyOf(all), branchTally(all)]
+  const packages = Array.from(
+    grouped(files, ({ project }) => project),
+    ([name, own]) =>
+      element("package", { name, ...rates(own.flatMap((file) => file.lines)) }, [
+        element(
+          "classes",
+          {},
+          own.flatMap((file) => classesOf(file, source)),
+        ),
+      ]),
   )
   const totals = {
     "lines-covered": lines.covered,
@@ -35,16 +37,20 @@ export function coberturaOf(files: readonly FileLines[], directory: string): str
 
 function classesOf({ file, lines }: FileLines, source: string): XmlElement[] {
   const filename = relative(source, file).replaceAll(sep, "/")
-  return grouped(lines, ({ method }) => method.type).map(([type, ofType]) => {
-    const methods = grouped(ofType, ({ method }) => method.name).map(([name, ofMethod]) =>
-      element("method", { name, signature: "", ...rates(ofMethod) }, [linesElement(ofMethod)]),
-    )
-    // Readers know a nested type by its slash.
-    return element("class", { name: type.replaceAll("+", "/"), filename, ...rates(ofType) }, [
-      element("methods", {}, methods),
-      linesElement(ofType),
-    ])
-  })
+  return Array.from(
+    grouped(lines, ({ method }) => method.type),
+    ([type, ofType]) => {
+      const methods = Array.from(
+        grouped(ofType, ({ method }) => method.name),
+        ([name, ofMethod]) => element("method", { name, signature: "", ...rates(ofMethod) }, [linesElement(ofMethod)]),
+      )
+      // Readers know a nested type by its slash.
+      return element("class", { name: type.replaceAll("+", "/"), filename, ...rates(ofType) }, [
+        element("methods", {}, methods),
+        linesElement(ofType),
+      ])
+    },
+  )
 }
 
 function linesElement(lines: readonly Line[]): XmlElement {
@@ -66,16 +72,10 @@ function linesElement(lines: readonly Line[]): XmlElement {
 }
 
 function rates(lines: readonly Line[]): Record<string, number> {
-  return { "line-rate": rateOf(lineTally(lines)), "branch-rate": rateOf(branchTally(lines)), complexity: 0 }
+  return { "line-rate": rateOf(tallyOf(lines)), "branch-rate": rateOf(branchTally(lines)), complexity: 0 }
 }
 
 /** Rounded down, so that only full coverage gives 1. */
 function rateOf({ covered, total }: Tally): number {
   return total === 0 ? 1 : Math.floor((10_000 * covered) / total) / 10_000
-}
-
-function grouped<T>(items: readonly T[], keyOf: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>()
-  for (const item of items) append(groups, keyOf(item), item)
-  return [...groups]
 }

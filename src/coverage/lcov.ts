@@ -1,10 +1,10 @@
 import { printable } from "../base/text.ts"
-import { branchTally, type FileLines, hitsOf, type Line, lineTally } from "./lines.ts"
+import { branchTally, type FileLines, hitsOf, type Line, tallyOf } from "./lines.ts"
 
 export function lcovOf(files: readonly FileLines[]): string {
   return files
     .flatMap(({ file, lines }) => {
-      const [reached, taken] = [lineTally(lines), branchTally(lines)]
+      const [reached, taken] = [tallyOf(lines), branchTally(lines)]
       return [
         `SF:${file}`,
         ...functionRecords(lines),

@@ -34,10 +34,6 @@ export function linesOf({ methods }: RecordedCoverage): FileLines[] {
     .toSorted((a, b) => (a.file < b.file ? -1 : 1))
 }
 
-export function lineTally(lines: readonly Line[]): Tally {
-  return tallyOf(lines)
-}
-
 export function branchTally(lines: readonly Line[]): Tally {
   return tallyOf(lines.flatMap(({ branches }) => branches.flat()))
 }
@@ -47,7 +43,7 @@ export function hitsOf({ isReached, tests }: Reach): number {
   return Math.max(Number(isReached), tests.size)
 }
 
-function tallyOf(reaches: readonly Reach[]): Tally {
+export function tallyOf(reaches: readonly Reach[]): Tally {
   return { covered: reaches.filter(({ isReached }) => isReached).length, total: reaches.length }
 }
 

@@ -1,5 +1,5 @@
 import { z } from "zod"
-import { branchTally, type FileLines, type Line, lineTally } from "./lines.ts"
+import { branchTally, type FileLines, type Line, tallyOf } from "./lines.ts"
 import type { RecordedCoverage } from "./recorded.ts"
 
 const tally = z.object({ covered: z.int(), total: z.int() })
@@ -57,7 +57,7 @@ export function coverageOfLine({ tests }: RecordedCoverage, { file, lines }: Fil
 }
 
 function figuresOf(lines: readonly Line[]): z.infer<typeof figures> {
-  return { lines: lineTally(lines), branches: branchTally(lines) }
+  return { lines: tallyOf(lines), branches: branchTally(lines) }
 }
 
 function stateOf(line: Line): LineCoverage["state"] {

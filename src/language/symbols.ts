@@ -25,7 +25,7 @@ export async function usesIn(document: Document, keys: string[] | null, onLine: 
 }
 
 /** The name that the position is in, or else just after. */
-export async function useAt(document: Document, { line, column }: Position): Promise<Use | undefined> {
+async function useAt(document: Document, { line, column }: Position): Promise<Use | undefined> {
   const touching = (await usesIn(document, null, line)).filter(
     (use) => use.line === line && use.column <= column && column <= use.endColumn,
   )

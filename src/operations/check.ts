@@ -1,6 +1,7 @@
 import { resolve } from "node:path"
 import { z } from "zod"
 import { type Diagnostic, diagnostic } from "../base/diagnostic.ts"
+import { grouped } from "../base/lists.ts"
 import { hasErrors } from "../base/severity.ts"
 import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
 import { checkFiles, isScript } from "../scripts/loose-files.ts"
@@ -51,12 +52,8 @@ export const check = defineOperation({
 /** Checks files that are in no project, or with no files, the sources of the configuration. */
 async function checkLoose(files: readonly string[], where: Configured, call: Call): Promise<Diagnostic[]> {
   const asker = askerOf(where, call)
-  const groups = new Map<string | undefined, string[]>()
+  const groups = grouped(files, (file) => chosenConfiguration(where, file))
   if (files.length === 0) groups.set(chosenConfiguration(where) ?? configurationIn(where.directory), [])
-  for (const file of files) {
-    const configuration = chosenConfiguration(where, file)
-    groups.set(configuration, [...(groups.get(configuration) ?? []), file])
-  }
   const diagnostics: Diagnostic[] = []
   for (const [file, members] of groups) {
     // Only a script can be checked with neither a project nor a configuration.

@@ -56,8 +56,3 @@ export class Ledger {
     return diagnostics.toSorted((a, b) => a.line - b.line || a.column - b.column || a.source.localeCompare(b.source))
   }
 }
-
-/** An error that concerns a whole file. */
-export function errorOn(file: string, source: string, code: string, message: string): Diagnostic {
-  return { file, line: 0, column: 0, endLine: 0, endColumn: 0, severity: "error", code, message, source }
-}

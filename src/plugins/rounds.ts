@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events"
 import { FsliveError } from "../base/errors.ts"
-import { append } from "../base/lists.ts"
+import { grouped } from "../base/lists.ts"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { TestEvent } from "../testing/events.ts"
 import type { Generation } from "../workspace/generation.ts"
@@ -96,8 +96,7 @@ export class Rounds {
     const controller = new AbortController()
     setMaxListeners(0, controller.signal)
     generation.superseded.addEventListener("abort", () => controller.abort(generation.superseded.reason))
-    const diagnostics = new Map<string, Diagnostic[]>()
-    for (const diagnostic of generation.diagnostics) append(diagnostics, diagnostic.file, diagnostic)
+    const diagnostics = grouped(generation.diagnostics, ({ file }) => file)
     const pathOf = new Map(generation.projects.map(({ project }) => [project.id, project.path]))
     const projects = generation.projects
       .filter(({ project }) => project.isRoot)

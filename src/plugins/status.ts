@@ -1,6 +1,6 @@
 import { z } from "zod"
 
-export const pluginStatus = z.object({
+const pluginStatus = z.object({
   name: z.string(),
   state: z.enum(["starting", "running", "idle", "failed"]),
   message: z.string().describe("Why it failed, or else its own last words."),

@@ -1,7 +1,6 @@
+import { type Counts, countsOf } from "../base/outcomes.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { TestReport, TestResult } from "./report.ts"
-
-export type Counts = Readonly<Record<TestResult["outcome"], number>>
 
 /** The verdict for one generation. */
 export type TestEvent = Omit<TestReport, "tests" | "diagnostics"> & {
@@ -59,10 +58,4 @@ export function testEvent(workspace: string, report: TestReport, confirmed = fal
   const failures = tests.filter(({ outcome }) => outcome === "failed")
   const held = tests.filter(({ outcome, heldBy }) => outcome === "stale" && heldBy).length
   return { type: "tests", workspace, ...rest, counts: countsOf(tests), held, failures, ...(confirmed && { confirmed }) }
-}
-
-export function countsOf(tests: readonly TestResult[]): Counts {
-  const counts = { passed: 0, failed: 0, skipped: 0, stale: 0 }
-  for (const { outcome } of tests) counts[outcome]++
-  return counts
 }

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises"
 import { z } from "zod"
+import { countsOf } from "../../base/outcomes.ts"
 import { isError } from "../../base/severity.ts"
 import type { InputOf, OutputOf } from "../../operations/index.ts"
 import { briefDiagnostics, briefFailure } from "../brief.ts"
@@ -129,7 +130,5 @@ function failuresOf({ tests }: Report): Report["tests"] {
 }
 
 function summaryOf({ ok, ran, tests, diagnostics, problems, disagreements }: Report): Answer {
-  const counts: Record<string, number> = { passed: 0, failed: 0, skipped: 0, stale: 0 }
-  for (const { outcome } of tests) counts[outcome] = (counts[outcome] ?? 0) + 1
-  return { ok, ...counts, ran, errors: briefDiagnostics(diagnostics.filter(isError)), problems, disagreements }
+  return { ok, ...countsOf(tests), ran, errors: briefDiagnostics(diagnostics.filter(isError)), problems, disagreements }
 }

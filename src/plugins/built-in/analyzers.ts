@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:f
 import { dirname, join, resolve, sep } from "node:path"
 import { FsliveError } from "../../base/errors.ts"
 import { hashOf } from "../../base/hash.ts"
+import { counted } from "../../base/text.ts"
 import { stampOf, statOf } from "../../workspace/disk.ts"
 import type { CompiledProject, Context, Plugin } from "../api.ts"
 import type { BuiltInOptions } from "../specs.ts"
@@ -45,7 +46,7 @@ export function analyzers(options: BuiltInOptions["analyzers"]): Plugin<State, n
       const before = [...state.results.values()].flatMap(({ findings }) => findings)
       for (const file of new Set([...before, ...all].map((finding) => finding.file)))
         context.report(file, all.filter((finding) => finding.file === file).map(promoted))
-      context.status(`${results.size} projects`)
+      context.status(counted(results.size, "project"))
       return { projects, results }
     },
   }

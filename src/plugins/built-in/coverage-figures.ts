@@ -3,14 +3,13 @@ import { basename, dirname, join, relative, sep } from "node:path"
 import { parseXml, XmlElement } from "@rgrove/parse-xml"
 import { decodeText } from "../../base/encoding.ts"
 import { FsliveError, messageOf } from "../../base/errors.ts"
+import type { Tally } from "../../coverage/lines.ts"
 import { statOf } from "../../workspace/disk.ts"
 import type { Context } from "../api.ts"
 
 /** Percentages. */
 export type Rates = { readonly line: number; readonly branch: number }
 export type Figures = ReadonlyMap<string, Rates>
-
-type Tally = { readonly covered: number; readonly total: number }
 
 const sizeLimitBytes = 128 * 2 ** 20
 

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs"
+import { counted } from "../../base/text.ts"
 import { Disk } from "../../workspace/disk.ts"
 import type { Context, FileChange, Plugin } from "../api.ts"
 import { matcherOf } from "../patterns.ts"
@@ -46,7 +47,9 @@ export function fileCommand(
       suspects.push(...batch)
       failures.push(problem.message)
     }
-    context.status(suspects.length + failures.length > 0 ? "the command failed" : `ran for ${files.length} files`)
+    context.status(
+      suspects.length + failures.length > 0 ? "the command failed" : `ran for ${counted(files.length, "file")}`,
+    )
     return { state: { ...state, suspects, rewrites: stampOf() === before ? 0 : state.rewrites + 1 }, failures }
   }
 

@@ -2,6 +2,7 @@ import { accessSync, constants, realpathSync } from "node:fs"
 import { decodeText } from "../../base/encoding.ts"
 import { messageOf } from "../../base/errors.ts"
 import { hashOf } from "../../base/hash.ts"
+import { counted } from "../../base/text.ts"
 import { Disk } from "../../workspace/disk.ts"
 import type { Context, Plugin, Problem } from "../api.ts"
 import { replaceFile } from "../replace-file.ts"
@@ -97,7 +98,7 @@ export function format({ rewrites }: BuiltInOptions["format"]): Plugin<State, ne
       const { written } = await formatAll(context, state, due, ({ isSaved }) => rewrites && isSaved)
       // With every result in the cache, the first save would find Fantomas cold.
       if (state.seen.size === 0 && due[0]) await context.call("format", { file: due[0].file, text: rehearsal })
-      context.status(`${next.size} files, ${rewrites ? "formatted on save" : "checked"}`)
+      context.status(`${counted(next.size, "file")}, ${rewrites ? "formatted on save" : "checked"}`)
       return { seen: next, written }
     },
     commands: {

@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../../base/errors.ts"
 import { hashOf } from "../../base/hash.ts"
+import { counted } from "../../base/text.ts"
 import { SettingsFile } from "../../config/settings-file.ts"
 import type { Context, Plugin, Problem } from "../api.ts"
 import { matcherOf } from "../patterns.ts"
@@ -43,7 +44,7 @@ export function lint(): Plugin<Seen, never, "FileChanged" | "CheckRequested"> {
       }
       const size = takesWildcards(tool) ? mostInOneRun : 1
       for (let start = 0; start < unknown.length; start += size) {
-        context.status(`linting ${unknown.length - start} files`)
+        context.status(`linting ${counted(unknown.length - start, "file")}`)
         await lintTogether(context, tool, rulesFile, unknown.slice(start, start + size))
       }
       if (due.length > 0) context.status(`${unknown.length} linted, ${due.length - unknown.length} from the cache`)

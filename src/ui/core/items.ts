@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../../base/diagnostic.ts"
+import { errorOn } from "../../base/severity.ts"
 import type { Program, SessionStatus } from "../../operations/screen/news.ts"
 import type { List, Model } from "./model.ts"
 import { type TestNode, treeOf } from "./test-tree.ts"
@@ -25,13 +26,10 @@ const problemsOf = remembered(
     unloadable: string | undefined,
     plugins: readonly Diagnostic[],
   ) => {
-    const unplaced = (file: string, source: string, message: string): Diagnostic => {
-      return { file, line: 0, column: 0, endLine: 0, endColumn: 0, severity: "error", code: "", message, source }
-    }
     const ofRun = verdict && verdict.generation === compiled?.number ? verdict.problems : []
     return [
-      ...(unloadable ? [unplaced("", "fslive", unloadable)] : (compiled?.diagnostics ?? [])),
-      ...ofRun.map(({ project, message }) => unplaced(project, "tests", message)),
+      ...(unloadable ? [errorOn("", "fslive", "", unloadable)] : (compiled?.diagnostics ?? [])),
+      ...ofRun.map(({ project, message }) => errorOn(project, "tests", "", message)),
       ...plugins,
     ]
       .toSorted((a, b) => severities.indexOf(a.severity) - severities.indexOf(b.severity))

@@ -1,9 +1,8 @@
-import { append } from "../../base/lists.ts"
+import { grouped } from "../../base/lists.ts"
+import { type Counts, countsOf, type TestOutcome } from "../../base/outcomes.ts"
 import type { TestResult } from "../../operations/screen/news.ts"
 import type { Model } from "./model.ts"
 import { remembered } from "./tools.ts"
-
-export type Outcome = TestResult["outcome"]
 
 export type TestNode = {
   readonly id: string
@@ -15,27 +14,31 @@ export type TestNode = {
   /** A branch has many, worst first. */
   readonly tests: readonly TestResult[]
   readonly isBranch: boolean
-  readonly counts: Readonly<Record<Outcome, number>>
+  readonly counts: Counts
 }
 
 const ranks = { failed: 0, stale: 1, passed: 2, skipped: 2 }
 const alone = Object.fromEntries(
   Object.keys(ranks).map((outcome) => [outcome, { failed: 0, stale: 0, passed: 0, skipped: 0, [outcome]: 1 }]),
-) as Record<Outcome, TestNode["counts"]>
+) as Record<TestOutcome, Counts>
 
 export function keyOf({ project, name }: TestResult): string {
   return `${project}\n${name}`
 }
 
 /** The last verdict's tests, with the results that have come since. */
-export const currentTests = remembered((tests: Model["tests"], fresh: Model["fresh"]): readonly TestResult[] => {
+const currentTests = remembered((tests: Model["tests"], fresh: Model["fresh"]): readonly TestResult[] => {
   if (fresh.size === 0) return tests
   const known = new Set(tests.map(keyOf))
   const added = [...fresh].flatMap(([key, test]) => (known.has(key) ? [] : test))
   return tests.map((test) => fresh.get(keyOf(test)) ?? test).concat(added)
 })
 
-export const countsOf = remembered(tally)
+const rememberedCounts = remembered(countsOf)
+
+export function currentCounts({ tests, fresh }: Model): Counts {
+  return rememberedCounts(currentTests(tests, fresh))
+}
 
 /** Projects, their groups and their tests as the rows of a tree, with failures first at each level. */
 export function treeOf({ tests, fresh, filter, folded }: Model): readonly TestNode[] {
@@ -54,7 +57,7 @@ const flattened = remembered(
 
     function open(depth: number, project: string, prefix: string, label: string, members: TestResult[]): boolean {
       const id = `${depth}\n${project}\n${prefix}`
-      nodes.push({ id, depth, label, project, prefix, tests: members, isBranch: true, counts: tally(members) })
+      nodes.push({ id, depth, label, project, prefix, tests: members, isBranch: true, counts: countsOf(members) })
       return !folded.has(id)
     }
 
@@ -87,16 +90,4 @@ const flattened = remembered(
 /** The module, class or list. A dot in a sentence or in a row's arguments separates nothing. */
 function groupOf({ name }: TestResult): string {
   return (/^([^\s("]+)[./](?=[^\s\d])/.exec(name) ?? /^([^(".]+)[./](?=\S)/.exec(name))?.[1] ?? ""
-}
-
-function grouped(tests: readonly TestResult[], by: (test: TestResult) => string): Map<string, TestResult[]> {
-  const groups = new Map<string, TestResult[]>()
-  for (const test of tests) append(groups, by(test), test)
-  return groups
-}
-
-function tally(tests: readonly TestResult[]): TestNode["counts"] {
-  const counts = { failed: 0, stale: 0, passed: 0, skipped: 0 }
-  for (const { outcome } of tests) counts[outcome]++
-  return counts
 }

@@ -1,5 +1,5 @@
 import { memo, type ReactNode, useLayoutEffect, useRef, useState } from "react"
-import { append } from "../../base/lists.ts"
+import { grouped } from "../../base/lists.ts"
 import type { Line } from "../core/output.ts"
 import { outputPlaceholder } from "../core/view/editor.ts"
 import { Empty, rowHeight, RowView } from "./rows.tsx"
@@ -25,8 +25,7 @@ export const OutputView = memo(function OutputView({ lines }: { lines: readonly 
     else if (scrollTop < lastTop.current) followsEnd.current = false
     lastTop.current = scrollTop
   }
-  const blocks = new Map<number, Line[]>()
-  for (const line of lines) append(blocks, Math.floor(line.id / blockLines), line)
+  const blocks = grouped(lines, ({ id }) => Math.floor(id / blockLines))
   return (
     <div className="scroller text" tabIndex={-1} role="log" ref={scroller} onScroll={onScroll}>
       <div>

@@ -1,3 +1,4 @@
+import { aborted } from "../../base/aborted.ts"
 import type { Model } from "../core/model.ts"
 import type { Program } from "../core/program.ts"
 import { statusOf } from "../core/view/status.ts"
@@ -29,7 +30,7 @@ export function connectWhileNeeded(program: Program): void {
     const keepConnected = (): Promise<unknown> | undefined => {
       if (signal.aborted) return undefined
       program.connect()
-      return new Promise((resolve) => signal.addEventListener("abort", resolve))
+      return aborted(signal)
     }
     void navigator.locks.request("hidden tab", { ifAvailable: true }, (lock) => {
       if (lock || signal.aborted) return keepConnected()

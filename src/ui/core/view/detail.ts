@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../../../base/diagnostic.ts"
+import { describeCounts } from "../../../base/outcomes.ts"
 import { shortTrace } from "../../../base/stack-trace.ts"
 import { duration } from "../../../base/text.ts"
 import type { TestResult } from "../../../operations/screen/news.ts"
@@ -10,7 +11,7 @@ import { relativeTo, remembered } from "../tools.ts"
 import { comparisonIn } from "./comparison.ts"
 import { describeReload, marks } from "./lists.ts"
 import { highlightedSource } from "./source.ts"
-import { describeCounts, stateOf } from "./status.ts"
+import { stateOf } from "./status.ts"
 
 export type Detail = {
   /** What it is about. Another subject starts unscrolled. */

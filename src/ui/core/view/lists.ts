@@ -1,3 +1,4 @@
+import type { TestOutcome } from "../../../base/outcomes.ts"
 import { isError } from "../../../base/severity.ts"
 import { duration } from "../../../base/text.ts"
 import type { Reload } from "../../../operations/screen/news.ts"
@@ -5,7 +6,7 @@ import { type Items, itemsOf, selectedIndex } from "../items.ts"
 import { isVerdictCurrent, type List, lists, type Model } from "../model.ts"
 import { severityTone } from "../output.ts"
 import { bold, type Row, type Span, span } from "../rows.ts"
-import { countsOf, currentTests, keyOf, type Outcome } from "../test-tree.ts"
+import { currentCounts, keyOf } from "../test-tree.ts"
 import { fileNameOf, relativeTo } from "../tools.ts"
 import { isTesting, stateOf } from "./status.ts"
 
@@ -20,7 +21,7 @@ export type ListRegion = {
   readonly empty: string
 }
 
-export const marks: Readonly<Record<Outcome, Span>> = {
+export const marks: Readonly<Record<TestOutcome, Span>> = {
   passed: span("✓ ", "good"),
   failed: bold("✗ ", "bad"),
   skipped: span("- ", "dim"),
@@ -38,7 +39,7 @@ const meanings: Readonly<Record<string, string>> = {
 }
 
 export function tabsOf(model: Model): Tab[] {
-  const { failed } = countsOf(currentTests(model.tests, model.fresh))
+  const { failed } = currentCounts(model)
   const problems = itemsOf(model, "problems")
   const running = model.programs.filter(({ app, exitCode }) => app && exitCode === null).length
   const badges: Partial<Record<List, Span | false>> = {

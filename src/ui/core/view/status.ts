@@ -1,9 +1,10 @@
+import { describeCounts } from "../../../base/outcomes.ts"
 import { isError } from "../../../base/severity.ts"
 import { counted, duration } from "../../../base/text.ts"
 import { itemsOf } from "../items.ts"
 import { currentSession, isEvaluating, isVerdictCurrent, type Model } from "../model.ts"
 import { type Span, span } from "../rows.ts"
-import { countsOf, currentTests, type TestNode } from "../test-tree.ts"
+import { currentCounts } from "../test-tree.ts"
 import { fileNameOf } from "../tools.ts"
 
 /** `stale` is neither: some result is not known, and nothing is being done to find it. */
@@ -45,12 +46,6 @@ export function stateOf(state: Model["sessions"][number]["state"], before = ""):
   return span(before + word, tone)
 }
 
-export function describeCounts(counts: TestNode["counts"]): string {
-  return (["failed", "passed", "skipped", "stale"] as const)
-    .flatMap((outcome) => (counts[outcome] > 0 ? `${counts[outcome]} ${outcome}` : []))
-    .join(", ")
-}
-
 /** Whether results are on their way. */
 export function isTesting(model: Model): boolean {
   const { medium, link, compiled, unloadable, pending, fresh } = model
@@ -74,7 +69,7 @@ function signalOf(model: Model): Signal {
   const errors = itemsOf(model, "problems").filter(isError).length
   if (errors > 0) return red(counted(errors, "error"))
   if (!compiled?.hasTests) return { light: "green", word: "PASS", summary: "compiles; no tests" }
-  const counts = countsOf(currentTests(model.tests, model.fresh))
+  const counts = currentCounts(model)
   if (isTesting(model)) {
     const hasFailed = counts.failed > 0 && [...model.fresh.values()].some(({ outcome }) => outcome === "failed")
     return hasFailed
