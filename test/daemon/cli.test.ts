@@ -6,6 +6,7 @@ import { Command } from "commander"
 import fc from "fast-check"
 import { expect, test } from "vitest"
 import { claimFile } from "../../src/base/home.ts"
+import { shortTrace } from "../../src/base/stack-trace.ts"
 import { printable } from "../../src/base/text.ts"
 import { commandFirst } from "../../src/cli/arguments.ts"
 import { createCli } from "../support/cli.ts"
@@ -58,6 +59,18 @@ test("printable text has no control character but tab and newline", () => {
     { seed: 1 },
   )
   expect(printable("é\tb\r\n\x1b[2J")).toBe("é\tb\n\\x1b[2J")
+})
+
+test("a failure shows the user's frames and the one that they called, without the machinery of a task", () => {
+  const [called, inner, outer] = ["at FsUnit.should()", "at A.f() in /A.fs:line 3", "at A.g() in /A.fs:line 9"]
+  const machinery = [
+    "at Microsoft.FSharp.Control.TaskBuilderBase.Bind() in /_/tasks.fs:line 425",
+    "--- End of stack trace from previous location ---",
+    "at <StartupCode$FSharp-Core>.$Tasks.Delay@44.Invoke() in /_/tasks.fs:line 44",
+  ]
+  const trace = ["at Xunit.Assert.Fail()", called, inner, ...machinery, ...machinery, outer, ...machinery]
+  expect(shortTrace(trace.join("\n")).split("\n")).toEqual([called, inner, outer])
+  expect(shortTrace(machinery.join("\n"))).toBe(machinery.join("\n"))
 })
 
 test("a command loads a small bundle, with none of the daemon's libraries", () => {
