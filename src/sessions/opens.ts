@@ -1,3 +1,4 @@
+import type { Project } from "../projects/project.ts"
 import type { Declaration } from "../protocol/repl.ts"
 
 /** Opened again last, so that `id`, `Error` or `List.map` mean what they always do. */
@@ -7,6 +8,11 @@ export const coreNamespaces = ["Core", "Collections", "Control"].map((name) => `
 const extendedTypes = new Set(
   "Array Array2D Async Choice Event Lazy List Map Observable Option Result Seq Set String Task ValueOption".split(" "),
 )
+
+/** The programs that a session holds beside something else. They are opened first, so their helpers hide no library. */
+export function yieldingAmong(tops: readonly Project[]): string[] {
+  return tops.length > 1 ? tops.flatMap(({ isExecutable, assemblyName }) => (isExecutable ? assemblyName : [])) : []
+}
 
 /** The `open` declarations for a session's projects: their namespaces, then their top-level modules. */
 export function opensFor(declarations: readonly Declaration[]): string[] {

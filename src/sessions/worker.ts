@@ -14,7 +14,7 @@ import {
   type TooltipItem,
 } from "../protocol/repl.ts"
 import { prepareLaunch, type WorkerPlan } from "./launch.ts"
-import { coreNamespaces, opensFor } from "./opens.ts"
+import { coreNamespaces, opensFor, yieldingAmong } from "./opens.ts"
 import { type Origin, originOf } from "./origin.ts"
 import { MarkedOutput, type Stream } from "./output.ts"
 import type { Divided } from "./pieces.ts"
@@ -39,6 +39,8 @@ export class Worker {
   opens: readonly string[] = []
   /** Hears of a long step in an evaluation, such as resolving a package. */
   onProgress: Progress | undefined
+  /** The assemblies whose names give way to those of the others. */
+  #yielding: readonly string[] = []
   readonly #child: Child<typeof replProtocol>
   readonly #output: Record<Stream, MarkedOutput>
 
@@ -91,6 +93,7 @@ export class Worker {
         longestString,
       })
       const worker = new Worker(child, output, ended)
+      worker.#yielding = yieldingAmong(plan.tops.map(({ build }) => build.project))
       await worker.#open(plan.images, cwd)
       return worker
     } catch (error) {
@@ -189,7 +192,7 @@ export class Worker {
 
   async #open(images: readonly Image[], cwd: string): Promise<void> {
     if (images.length === 0) return
-    const assemblies = images.map(({ assemblyName }) => assemblyName)
+    const assemblies = [...new Set([...this.#yielding, ...images.map(({ assemblyName }) => assemblyName)])]
     const { declarations } = await this.#child.request("declarations", { assemblies })
     const opens = [...opensFor(declarations), ...coreNamespaces]
     const run = async (code: string): Promise<boolean> =>

@@ -25,6 +25,7 @@ module List =
 
 const web = `module Web.Handlers
 let methodOf (context: Microsoft.AspNetCore.Http.HttpContext) = context.Request.Method
+let total _ = "a helper of the program"
 [<EntryPoint>]
 let main _ = printfn "main ran"; 0
 `
@@ -46,7 +47,7 @@ const valuesOf = async (code: string) =>
   (await evaluate(code)).results.map((result: any) => result.bindings[0]?.value ?? JSON.stringify(result))
 const session = async () => (await cli.json(["status"])).value.sessions[0]
 
-test("the projects are opened without running them or shadowing FSharp.Core", async () => {
+test("the projects are opened without running them, or shadowing FSharp.Core or a library", async () => {
   const first = await cli.run(["eval", "1"])
   expect(first).toMatchObject({ code: 0, stdout: "val it: int = 1\n" })
   expect((await session()).projects.map((path: string) => basename(path)).toSorted()).toEqual([
