@@ -1,5 +1,5 @@
 import type { Rules } from "./policies.ts"
-import type { Explanation, TestReport } from "./report.ts"
+import type { Explanation, TestReport, Trace } from "./report.ts"
 import { holdOn } from "./request.ts"
 import { type Standing, testsOf } from "./results.ts"
 import { occasionOf, outcomeOf } from "./selection/ledger.ts"
@@ -12,13 +12,6 @@ export function reportOf({ generation, projects, trace, disagreements }: Answers
   const problems = projects.flatMap(({ project, problems: own }) => own.map((message) => ({ project, message })))
   const compiles = projects.every(({ subject }) => subject)
   const isGreen = tests.every(({ outcome, heldBy }) => (outcome === "stale" ? heldBy : outcome !== "failed"))
-  const slowest = (isCounted: (phase: string) => boolean): number => {
-    const spent = (project: string): number =>
-      (trace?.phases ?? [])
-        .filter((phase) => phase.project === project && isCounted(phase.name))
-        .reduce((sum, { milliseconds }) => sum + milliseconds, 0)
-    return Math.round(Math.max(0, ...projects.map(({ project }) => spent(project))))
-  }
   const ran = projects
     .flatMap(({ standings }) => standings)
     .flatMap(({ entry, outdated }) => (!outdated && entry?.generation === occasionOf(generation) ? entry.results : []))
@@ -35,8 +28,22 @@ export function reportOf({ generation, projects, trace, disagreements }: Answers
     runners: projects.flatMap(({ project, runner, subject }) =>
       subject && runner.runner ? { project, ...runner } : [],
     ),
-    phases: { link: slowest((phase) => phase === "link"), run: slowest((phase) => phase !== "link") },
+    phases: slowestOf(
+      projects.map(({ project }) => project),
+      trace?.phases ?? [],
+    ),
   }
+}
+
+/** Both figures are of one project. Projects run side by side, so the longest of each would add up to too much. */
+export function slowestOf(projects: readonly string[], phases: Trace["phases"]): TestReport["phases"] {
+  const each = projects.map((project) => {
+    const spent = { link: 0, run: 0 }
+    for (const phase of phases)
+      if (phase.project === project) spent[phase.name === "link" ? "link" : "run"] += phase.milliseconds
+    return { link: Math.round(spent.link), run: Math.round(spent.run) }
+  })
+  return each.toSorted((a, b) => b.link + b.run - a.link - a.run)[0] ?? { link: 0, run: 0 }
 }
 
 export function explanationsOf({ generation, projects }: Answers, rules: Rules): Explanation[] {

@@ -167,7 +167,7 @@ export class Testing {
 function whyNoTests(generation: Generation, { scope }: Asking): string {
   const projects = testProjectsOf(generation).map(({ project }) => project.name)
   if (projects.length === 0)
-    return `${generation.solution.target.path} has no test project. Name one with --proj, or its solution with --sln.`
+    return `${generation.solution.target.path} has no project with a test framework. Name one with --proj, or its solution with --sln. For a program that tests itself, use fslive run.`
   const { filter, ...others } = scope
   if (!isWhole({ filter: "", ...others }))
     return `No test is in the scope ${JSON.stringify(filter ? scope : others)}. Run fslive test --list to see them all.`

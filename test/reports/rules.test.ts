@@ -7,6 +7,7 @@ import { categories } from "../../src/cli/test-options.ts"
 import { category } from "../../src/config/live-testing.ts"
 import { matchesPattern } from "../../src/testing/pattern.ts"
 import { Policies } from "../../src/testing/policies.ts"
+import { slowestOf } from "../../src/testing/reporting.ts"
 import { inScope, isWhole, testScope } from "../../src/testing/scope.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 
@@ -162,4 +163,15 @@ test("shards are disjoint, complete and even, whatever random data the tests hav
   const rows = Array.from({ length: 20 }, (_, row) => shardsOf(`parses ${randomUUID()} at ${Date.now() + row}#${row}`))
   expect(new Set(rows.flat()).size).toBe(1)
   expect(testScope.safeParse({ shard: { index: 4, count: 3 } }).success).toBe(false)
+})
+
+test("a run's time is that of its slowest project, and not the longest link beside the longest run", () => {
+  const phases = [
+    { project: "A", name: "link", milliseconds: 900 },
+    { project: "A", name: "run", milliseconds: 50 },
+    { project: "B", name: "link", milliseconds: 100 },
+    { project: "B", name: "compare", milliseconds: 200 },
+    { project: "B", name: "run", milliseconds: 700 },
+  ]
+  expect(slowestOf(["A", "B"], phases)).toEqual({ link: 100, run: 900 })
 })
