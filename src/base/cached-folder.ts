@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs"
 import { mkdir, mkdtemp, readdir, rename, rm, stat } from "node:fs/promises"
 import { dirname, join } from "node:path"
+import { setTimeout as delay } from "node:timers/promises"
 import { log } from "./log.ts"
 import { isIntact, seal } from "./seal.ts"
 
@@ -32,11 +33,26 @@ async function replace(folder: string, make: Make): Promise<void> {
     // Another daemon that shares the cache may have finished first.
     if (isIntact(folder)) return
     if (existsSync(folder)) await rename(folder, join(scratch, "damaged")).catch(() => {})
-    await rename(out, folder).catch((error: unknown) => {
+    await renameWhenFree(out, folder).catch((error: unknown) => {
       if (!isIntact(folder)) throw error
     })
   } finally {
     await remove(scratch)
+  }
+}
+
+/** On Windows a folder cannot be renamed while a file in it is open, and a virus scanner opens each new program. */
+async function renameWhenFree(
+  from: string,
+  to: string,
+  triesLeft = process.platform === "win32" ? 50 : 0,
+): Promise<void> {
+  try {
+    await rename(from, to)
+  } catch (error) {
+    if (triesLeft === 0 || existsSync(to)) throw error
+    await delay(100)
+    await renameWhenFree(from, to, triesLeft - 1)
   }
 }
 

@@ -28,7 +28,8 @@ export class AppProcess {
   }
 
   signal(signal: NodeJS.Signals): void {
-    this.#child.kill(signal)
+    // Windows can only end a process, and Node throws for SIGHUP there.
+    this.#child.kill(process.platform === "win32" ? "SIGKILL" : signal)
   }
 
   /** Gives it a moment to finish its requests. */

@@ -1,6 +1,6 @@
-import { accessSync, constants, existsSync, mkdirSync, realpathSync } from "node:fs"
-import { delimiter, join } from "node:path"
+import { accessSync, constants, mkdirSync } from "node:fs"
 import { messageOf } from "../base/errors.ts"
+import { foldersOn, programIn, realPathOf } from "../base/file-names.ts"
 import { homeDirectory } from "../base/paths.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { call } from "./client.ts"
@@ -56,9 +56,7 @@ function pathFinding({ path }: Environment): Finding {
 }
 
 function dotnetOn(path: string): string {
-  const program = process.platform === "win32" ? "dotnet.exe" : "dotnet"
-  const folder = path.split(delimiter).find((entry) => entry && existsSync(join(entry, program)))
-  return folder ? realpathSync(join(folder, program)) : "no dotnet"
+  return realPathOf(programIn(foldersOn(path), "dotnet") ?? "no dotnet")
 }
 
 function folderFinding(name: string, folder: string, variable: string): Finding {

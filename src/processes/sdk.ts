@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs"
-import { delimiter, dirname, join } from "node:path"
+import { dirname, join } from "node:path"
 import { FsliveError } from "../base/errors.ts"
+import { foldersOn, programIn } from "../base/file-names.ts"
 import { againIfKilled, ProcessEnded, wasKilled } from "./killed.ts"
 import { type Finished, runToEnd } from "./run.ts"
 
@@ -72,10 +73,10 @@ export async function findSdk(directory: string): Promise<Sdk> {
   }
 }
 
-function findDotnet(): string {
-  const program = process.platform === "win32" ? "dotnet.exe" : "dotnet"
-  const folders = [...(process.env.PATH ?? "").split(delimiter), process.env.DOTNET_ROOT]
-  const found = folders.flatMap((folder) => (folder ? [join(folder, program)] : [])).find((path) => existsSync(path))
+export function findDotnet(): string {
+  // An editor that is opened from the Dock does not get the shell's PATH.
+  const usual = process.platform === "darwin" ? "/usr/local/share/dotnet" : undefined
+  const found = programIn([...foldersOn(), process.env.DOTNET_ROOT, usual], "dotnet")
   if (!found) throw new FsliveError("usage", `There is no dotnet on PATH. ${install}, then run fslive stop.`)
   // A link such as /usr/bin/dotnet is followed only to the real host: a version manager's shim needs its own name.
   const target = realpathSync(found)

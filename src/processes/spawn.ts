@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process"
 import type { Socket } from "node:net"
+import { overlaid } from "../base/environment.ts"
 import { FsliveError } from "../base/errors.ts"
 
 export type Launch = {
@@ -33,7 +34,7 @@ export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendant
   // Its own process group lets one signal reach its descendants. On Windows, Node's job object ends it with us.
   const child = spawn(command, args, {
     cwd,
-    env: { ...process.env, ...env },
+    env: overlaid(process.env, env),
     stdio: [hasStdin ? "pipe" : "ignore", "pipe", "pipe"],
     detached: !isWindows,
     windowsHide: true,

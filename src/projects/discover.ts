@@ -1,6 +1,7 @@
 import { realpathSync, statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
+import { isSameFile } from "../base/file-names.ts"
 import { remember, type Remembered, statOf } from "../workspace/disk.ts"
 import { ancestorsOf, filesIn, isUnder, projectsUnder } from "./folders.ts"
 import type { Target } from "./project.ts"
@@ -110,7 +111,7 @@ function solutionListing(wanted: readonly string[], folder: string): string | un
 function lists(solution: string, wanted: readonly string[]): boolean {
   try {
     const listed = readSolutionFile(solution)
-    return wanted.some((project) => listed.includes(project))
+    return wanted.some((project) => listed.some((entry) => isSameFile(entry, project)))
   } catch {
     return false
   }

@@ -60,7 +60,7 @@ function anyOf<T>(wanted: readonly T[] | undefined, fits: (one: T) => boolean): 
 export function isAtOrUnder(file: string, wanted: string): boolean {
   const spelled = (path: string): string => {
     const whole = `${resolve(sep, path).replace(/^[a-z]:/i, "")}${sep}`
-    return process.platform === "linux" ? whole : whole.toLowerCase()
+    return process.platform === "linux" ? whole : whole.normalize().toLowerCase()
   }
   return isAbsolute(wanted) ? spelled(file).startsWith(spelled(wanted)) : spelled(file).includes(spelled(wanted))
 }

@@ -1,7 +1,11 @@
-import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs"
+import { type Dirent, readdirSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { attempt } from "../base/attempt.ts"
+import { realPathOf } from "../base/file-names.ts"
 import { hashOf } from "../base/hash.ts"
+import { remember, type Remembered, stampOf, statOf } from "../base/stamps.ts"
+
+export { realPathOf, remember, type Remembered, stampOf, statOf }
 
 export type FileState = {
   readonly path: string
@@ -15,11 +19,7 @@ export type FileState = {
 
 export type Listing = { readonly files: readonly string[]; readonly folders: readonly string[] }
 
-export type Remembered<T> = { readonly stamp: string; readonly value: T }
-
 const skippedFolders = /^(\..*|bin|obj|node_modules|TestResults)$/i
-// A file system's clock ticks coarsely, so a second write within one tick leaves the same stamp.
-const coarsestTickMs = 2000
 const largestHashedBytes = 64 << 20
 
 /** The files as they are now. It goes by content, and reads a file again only when its stamp may have changed. */
@@ -45,7 +45,8 @@ export class Disk {
     const seen = new Set<string>()
     const visit = (folder: string): void => {
       const stats = statOf(folder)
-      const identity = stats?.ino ? `${stats.dev}:${stats.ino}` : folder
+      // NTFS numbers its files past what a double holds, so that two folders can seem to be one.
+      const identity = stats?.ino && Number.isSafeInteger(stats.ino) ? `${stats.dev}:${stats.ino}` : realPathOf(folder)
       if (!stats?.isDirectory() || seen.has(identity)) return
       seen.add(identity)
       folders.push(folder)
@@ -59,34 +60,4 @@ export class Disk {
     roots.forEach(visit)
     return { files, folders }
   }
-}
-
-export function statOf(path: string): Stats | undefined {
-  return attempt(() => statSync(path, { throwIfNoEntry: false }))
-}
-
-/** With links followed. A path that leads nowhere stays as it is. */
-export function realPathOf(path: string): string {
-  return attempt(() => realpathSync.native(path)) ?? path
-}
-
-// The change time moves even when a tool puts the modification time back.
-export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
-  return `${ino}:${size}:${mtimeMs}:${ctimeMs}`
-}
-
-export function remember<T>(
-  memory: Map<string, Remembered<T>>,
-  path: string,
-  stats: Stats,
-  read: () => T,
-  tickMs = coarsestTickMs,
-): T {
-  const stamp = stampOf(stats)
-  const known = memory.get(path)
-  if (known?.stamp === stamp) return known.value
-  const trustworthy = Date.now() - stats.ctimeMs > tickMs
-  const value = read()
-  memory.set(path, { stamp: trustworthy ? stamp : "", value })
-  return value
 }

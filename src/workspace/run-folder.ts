@@ -114,7 +114,7 @@ async function cloneTree(from: string, to: string): Promise<void> {
     entries.map(async (entry) => {
       const [source, target] = [join(from, entry.name), join(to, entry.name)]
       if (entry.isDirectory()) await cloneTree(source, target)
-      else if (entry.isFile() && codeFile.test(entry.name)) await linkOrCopy(source, target)
+      else if (entry.isFile() && codeFile.test(entry.name)) await shareCode(source, target)
       else await copyFile(source, target, constants.COPYFILE_FICLONE)
     }),
   )
@@ -129,8 +129,13 @@ async function installImage({ path, assemblyName }: Image, directory: string): P
   ]
   // The old files may be links into the layout, so they are removed and never written over.
   await Promise.all([rm(assemblyTarget, { force: true }), rm(symbolsTarget, { force: true })])
-  await linkOrCopy(path, assemblyTarget)
-  if (await lstat(symbols).catch(() => undefined)) await linkOrCopy(symbols, symbolsTarget)
+  await shareCode(path, assemblyTarget)
+  if (await lstat(symbols).catch(() => undefined)) await shareCode(symbols, symbolsTarget)
+}
+
+/** Windows may refuse to remove any link to a file while a process has loaded it by another, so there it is copied. */
+function shareCode(source: string, target: string): Promise<void> {
+  return process.platform === "win32" ? copyFile(source, target, constants.COPYFILE_EXCL) : linkOrCopy(source, target)
 }
 
 async function linkOrCopy(source: string, target: string): Promise<void> {

@@ -1,4 +1,4 @@
-import { basename } from "node:path"
+import { isSameFile } from "../base/file-names.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Project, Solution } from "../projects/project.ts"
 import { type Disk, type FileState, realPathOf } from "./disk.ts"
@@ -49,9 +49,7 @@ export function ownTexts({ projects }: Solution, texts: readonly UnsavedText[]):
   const own = projects.flatMap(({ sourceFiles, language }) => (language === "F#" ? sourceFiles : []))
   return texts.flatMap(({ path, text }) => {
     const real = realPathOf(path)
-    const known = own.includes(path)
-      ? path
-      : own.find((one) => basename(one) === basename(real) && realPathOf(one) === real)
+    const known = own.includes(path) ? path : own.find((one) => isSameFile(one, real))
     return known ? { path: known, text } : []
   })
 }

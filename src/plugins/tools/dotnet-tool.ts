@@ -1,9 +1,11 @@
 import { existsSync, readdirSync } from "node:fs"
 import { homedir } from "node:os"
-import { delimiter, dirname, join } from "node:path"
+import { dirname, join } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../../base/errors.ts"
+import { foldersOn, programIn } from "../../base/file-names.ts"
 import { SettingsFile } from "../../config/settings-file.ts"
+import { findDotnet } from "../../processes/sdk.ts"
 import type { Launch } from "../../processes/spawn.ts"
 import { ancestorsOf } from "../../projects/folders.ts"
 import { statOf } from "../../workspace/disk.ts"
@@ -49,7 +51,7 @@ function pinnedTool(name: string, directory: string): Tool | undefined {
       return {
         version,
         identity: `${name} ${version}`,
-        launch: (args) => ({ command: "dotnet", args: ["tool", "run", name, "--", ...args], cwd, env }),
+        launch: (args) => ({ command: findDotnet(), args: ["tool", "run", name, "--", ...args], cwd, env }),
         requireRestored: (output) => {
           if (output.includes("dotnet tool restore"))
             throw new FsliveError(
@@ -63,9 +65,8 @@ function pinnedTool(name: string, directory: string): Tool | undefined {
 }
 
 function globalTool(name: string): Tool | undefined {
-  const folders = [join(process.env.DOTNET_CLI_HOME ?? homedir(), ".dotnet", "tools"), ...pathFolders()]
-  const program = process.platform === "win32" ? `${name}.exe` : name
-  const command = folders.map((folder) => join(folder, program)).find((path) => statOf(path)?.isFile())
+  const folders = [join(process.env.DOTNET_CLI_HOME ?? homedir(), ".dotnet", "tools"), ...foldersOn()]
+  const command = programIn(folders, name)
   if (!command) return undefined
   const store = join(dirname(command), ".store", name)
   const version = existsSync(store) ? readdirSync(store)[0] : undefined
@@ -75,8 +76,4 @@ function globalTool(name: string): Tool | undefined {
     launch: (args) => ({ command, args, cwd: dirname(command), env }),
     requireRestored: () => {},
   }
-}
-
-function pathFolders(): string[] {
-  return (process.env.PATH ?? "").split(delimiter).filter(Boolean)
 }
