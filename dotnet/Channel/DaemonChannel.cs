@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.IO.Pipes;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
 
 namespace Fslive.Channel;
 
@@ -13,7 +14,11 @@ public sealed class DaemonChannel
     const int RequestCancelled = -32800;
     const int InternalError = -32603;
 
-    static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web);
+    // We run under the user's runtime settings, where PublishTrimmed turns the default resolver off.
+    static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    {
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
+    };
 
     readonly Stream pipe;
     readonly Dictionary<string, Func<JsonElement, CancellationToken, object?>> handlers = [];
@@ -27,7 +32,22 @@ public sealed class DaemonChannel
             ?? throw new InvalidOperationException("This program is started by the fslive daemon.");
         // User code, and what it starts, must not find the channel.
         Environment.SetEnvironmentVariable(AddressVariable, null);
+        if (OperatingSystem.IsWindows())
+            PrintUtf8();
         return Connect(address);
+    }
+
+    /// <summary>The daemon reads UTF-8, and Windows starts a console, which is this process's own, in a code page.</summary>
+    static void PrintUtf8()
+    {
+        try
+        {
+            Console.OutputEncoding = Console.InputEncoding = new UTF8Encoding(false);
+        }
+        catch (IOException)
+        {
+            // There is no console, and so no code page to change.
+        }
     }
 
     public static DaemonChannel Connect(string address)

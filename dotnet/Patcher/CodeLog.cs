@@ -17,6 +17,12 @@ sealed class CodeLog(string[] assemblies) : EventListener
     const int MethodLoad = 143;
     const int ModuleLoad = 152;
 
+    // PublishAot forbids dynamic code in a Debug run too. System.Linq.Expressions gets round that in this same way.
+    static readonly MethodInfo? AllowDynamicCode = typeof(AssemblyBuilder).GetMethod(
+        "ForceAllowDynamicCode",
+        BindingFlags.Static | BindingFlags.NonPublic
+    );
+
     readonly Dictionary<ulong, string> modules = [];
     readonly List<Compiled> compiled = [];
     readonly HashSet<(string, int)> ran = [];
@@ -86,6 +92,7 @@ sealed class CodeLog(string[] assemblies) : EventListener
 
     static void Compile(string name, Module owner)
     {
+        using var allowance = AllowDynamicCode?.Invoke(null, null) as IDisposable;
         var method = new DynamicMethod(name, null, null, owner);
         method.GetILGenerator().Emit(OpCodes.Ret);
         method.CreateDelegate<Action>()();

@@ -11,6 +11,7 @@ import { projectsUnder } from "./folders.ts"
 import { usableFrameworks } from "./frameworks.ts"
 import { type Loaded, resolveGraph } from "./graph.ts"
 import { compileKeyOf, inputsOf, type IsUsers, usersFiles } from "./inputs.ts"
+import { launchSettingsFiles } from "./launch-settings.ts"
 import { ensureExtension, escapeForMsBuild, restoreDirectory, runMsBuild } from "./msbuild.ts"
 import type { Project, Solution, Target, Tools } from "./project.ts"
 import { listsNamed, type MsBuildRecord } from "./records.ts"
@@ -119,6 +120,9 @@ function toProject(
   const runSettingsFile = runSettings ? description.resolve(runSettings) : undefined
   const runDirectory = description.property("RunWorkingDirectory")
   const isRuledOut = description.property("IsTestProject").toLowerCase() === "false"
+  const isTestProject =
+    isSet("IsTestProject") || isSet("IsTestingPlatformApplication") || (isExecutable && usesExpecto && !isRuledOut)
+  const testSettings = [runSettingsFile ?? [], isTestProject && isExecutable ? launchSettingsFiles(path) : []].flat()
   return {
     id,
     path,
@@ -129,12 +133,13 @@ function toProject(
     language: isFSharp ? "F#" : "other",
     assemblyName: description.property("AssemblyName"),
     isExecutable,
-    isTestProject:
-      isSet("IsTestProject") || isSet("IsTestingPlatformApplication") || (isExecutable && usesExpecto && !isRuledOut),
+    isTestProject,
     runSettingsFile,
+    testFilter: description.property("VSTestTestCaseFilter"),
     testArguments: description.property("TestingPlatformCommandLineArguments"),
     runDirectory: runDirectory ? description.resolve(runDirectory) : undefined,
-    runArguments: description.property("StartArguments"),
+    // Without an app host, they begin with what dotnet needs to start the program.
+    runArguments: description.property("RunArguments").replace(/^exec ".*?" ?/, ""),
     isRoot,
     compilerArguments: isFSharp ? description.list("arguments") : [],
     sourceFiles: description.list("sources"),
@@ -150,7 +155,7 @@ function toProject(
     ),
     stockOutputDirectory: description.resolve(description.property("StockOutput")),
     compileKey,
-    contentFiles: [...new Set([...description.list("content"), runSettingsFile ?? []].flat())].filter(isUsers),
+    contentFiles: [...new Set([...description.list("content"), ...testSettings])].filter(isUsers),
     diagnostics,
   }
 }

@@ -28,6 +28,8 @@ export type Project = {
   readonly isTestProject: boolean
   /** The .runsettings file that `dotnet test` would use. */
   readonly runSettingsFile: string | undefined
+  /** The filter that the project file gives VSTest, or nothing. */
+  readonly testFilter: string
   /** The arguments that `dotnet test` gives a Microsoft.Testing.Platform program, as a command line. */
   readonly testArguments: string
   /** Where `dotnet run` starts it, when that is not the caller's directory. */
@@ -50,7 +52,7 @@ export type Project = {
   readonly stockOutputDirectory: string
   /** Changes when anything but `sourceFiles` and the content of other projects' images changes the compile. */
   readonly compileKey: string
-  /** The sources of the files that a build copies to its output folder, and the run settings. */
+  /** The sources of the files that a build copies to its output folder, and the settings of its tests, present or not. */
   readonly contentFiles: readonly string[]
   /** What MSBuild and NuGet said while loading it. */
   readonly diagnostics: readonly Diagnostic[]

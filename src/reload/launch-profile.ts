@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from "node:fs"
-import { join } from "node:path"
 import { parse, type ParseError, printParseErrorCode } from "jsonc-parser"
 import { z } from "zod"
 import { decodeLeniently } from "../base/encoding.ts"
+import { variableIn } from "../base/environment.ts"
 import { FsliveError } from "../base/errors.ts"
+import { launchSettingsFiles } from "../projects/launch-settings.ts"
 
 export type Variables = Readonly<Record<string, string>>
 export type LaunchProfile = { readonly env: Variables; readonly args: readonly string[] }
@@ -24,11 +25,12 @@ const settings = z.object({
 
 /** As `dotnet run` reads it: the named profile, or else the first that starts the project. */
 export function readLaunchProfile(
-  projectDirectory: string,
+  projectFile: string,
   wanted: string | undefined,
   variables: Variables,
 ): LaunchProfile {
-  const file = join(projectDirectory, "Properties", "launchSettings.json")
+  const files = launchSettingsFiles(projectFile)
+  const file = files.find((path) => existsSync(path)) ?? files[0]
   const profiles = Object.entries(existsSync(file) ? readSettings(file).profiles : {}).filter(
     ([, { commandName }]) => commandName === "Project",
   )
@@ -41,10 +43,7 @@ export function readLaunchProfile(
   }
   const [name, { applicationUrl, environmentVariables = {}, commandLineArgs = "" }] = found
   const expand = (value: string): string =>
-    value.replace(
-      /%(\w+)%/g,
-      (all, other: string) => (Object.hasOwn(variables, other) ? variables[other] : undefined) ?? all,
-    )
+    value.replace(/%([\w()]+)%/g, (all, other: string) => variableIn(variables, other) ?? all)
   return {
     env: {
       DOTNET_LAUNCH_PROFILE: name,

@@ -8,6 +8,7 @@ import type { Workspace } from "../workspace/workspace.ts"
 import { readLaunchProfile, splitArguments, type Variables } from "./launch-profile.ts"
 import { runtimeKeyOf } from "./layout-change.ts"
 import { LiveCode } from "./live-code.ts"
+import { admitPatcher } from "./runtime-switches.ts"
 
 export type RunRequest = {
   /** Where the user stands. */
@@ -48,9 +49,7 @@ export async function prepareInstance(
   const { framework, assemblyName } = project
   const name = typeof request.launchProfile === "string" ? request.launchProfile : undefined
   const profile =
-    request.launchProfile === false
-      ? { env: {}, args: [] }
-      : readLaunchProfile(project.directory, name, request.variables)
+    request.launchProfile === false ? { env: {}, args: [] } : readLaunchProfile(project.path, name, request.variables)
   const refreshes = request.refreshBrowsers && project.frameworkReferences.includes("Microsoft.AspNetCore.App")
   const refresher = { host: "BrowserRefresh", sdk: solution.sdk, properties: { HostFramework: framework } }
   const folder = await createRunFolder(workspace, build)
@@ -58,6 +57,7 @@ export async function prepareInstance(
     const [refresherFolder, runtimeKey] = await Promise.all([
       refreshes && ensureHost(refresher, progress),
       runtimeKeyOf(build),
+      admitPatcher(join(folder.directory, `${assemblyName}.runtimeconfig.json`)),
     ])
     const loaded = images.map((image) => ({ ...image, path: join(folder.directory, `${image.assemblyName}.dll`) }))
     const code = await LiveCode.prepare({ workspace, solution, images: loaded, framework, isApp: true, progress })

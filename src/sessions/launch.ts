@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs"
-import { readdir, readFile, writeFile } from "node:fs/promises"
+import { readdir, writeFile } from "node:fs/promises"
 import { basename, join } from "node:path"
 import type { Sdk } from "../processes/sdk.ts"
 import type { Image } from "../projects/project.ts"
+import { patchersSwitches, readSwitches } from "../reload/runtime-switches.ts"
 import type { Build } from "../workspace/generation.ts"
 import { projectsOf } from "./builds.ts"
 import { assemblyLibrary, describeLibraries, isNewer, librariesOf, type Library, newestOf } from "./libraries.ts"
@@ -23,8 +24,6 @@ export type WorkerPlan = {
   readonly arguments: readonly string[]
   readonly environment: Readonly<Record<string, string>>
 }
-
-type RuntimeConfig = { runtimeOptions?: { configProperties?: Record<string, unknown> } }
 
 /** Writes a runtime configuration under which the projects' libraries load as they would in the projects themselves. */
 export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[]; references: string[] }> {
@@ -47,7 +46,12 @@ export async function prepareLaunch(plan: WorkerPlan): Promise<{ args: string[];
     frameworks: frameworksFor(sdk, tops),
     additionalProbingPaths: probingPaths,
     configProperties: {
-      ...(await settingsOf(tops[0])),
+      ...(tops[0] &&
+        (await readSwitches(join(tops[0].directory, `${tops[0].build.project.assemblyName}.runtimeconfig.json`)))),
+      ...patchersSwitches,
+      // The worker itself needs these.
+      "System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported": true,
+      "System.Text.Json.JsonSerializer.IsReflectionEnabledByDefault": true,
       "System.GC.Server": false,
       "System.Runtime.TieredPGO": false,
     },
@@ -91,12 +95,6 @@ export function frameworksFor(sdk: Sdk, tops: readonly Top[]): { name: string; v
   )
   // They are listed oldest first.
   return Array.from(new Map(fitting.map((runtime) => [runtime.name, runtime])).values())
-}
-
-async function settingsOf(top: Top | undefined): Promise<Record<string, unknown> | undefined> {
-  const file = top && join(top.directory, `${top.build.project.assemblyName}.runtimeconfig.json`)
-  if (!file || !existsSync(file)) return undefined
-  return (JSON.parse(await readFile(file, "utf8")) as RuntimeConfig).runtimeOptions?.configProperties
 }
 
 /** All that the project is compiled against, but for other projects. */

@@ -52,14 +52,24 @@ export function environmentOf(settings: RunSettings): Record<string, string> {
   return Object.fromEntries(variables.map((variable) => [variable.name, textOf(variable)]))
 }
 
+/** A test must pass both the filter of the settings and this one. */
+export function withFilter(settings: RunSettings, filter: string): RunSettings {
+  if (!filter) return settings
+  const own = valueOf(settings, "RunConfiguration", "TestCaseFilter")
+  return configured(settings, { TestCaseFilter: own ? `(${own})&(${filter})` : filter })
+}
+
 /** The text of the settings, with these values in their RunConfiguration. */
 export function runSettingsXml(settings: RunSettings, overrides: Readonly<Record<string, string>>): string {
+  return xmlDocument(element("RunSettings", {}, configured(settings, overrides)))
+}
+
+function configured(settings: RunSettings, overrides: Readonly<Record<string, string>>): RunSettings {
   const configuration = element("RunConfiguration", {}, [
     ...sectionOf(settings, "RunConfiguration").filter(({ name }) => !(name in overrides)),
     ...Object.entries(overrides).map(([name, value]) => element(name, {}, value)),
   ])
-  const others = settings.filter(({ name }) => name !== "RunConfiguration")
-  return xmlDocument(element("RunSettings", {}, [configuration, ...others]))
+  return [configuration, ...settings.filter(({ name }) => name !== "RunConfiguration")]
 }
 
 function converted({ name, attributes, children, text }: Parsed, folder: string): XmlElement {

@@ -1,5 +1,5 @@
 import { unhostedSetting } from "./host-settings.ts"
-import type { RunSettings } from "./run-settings.ts"
+import { environmentOf, type RunSettings } from "./run-settings.ts"
 import { isAdapter, type TestSetup } from "./test-setup.ts"
 
 /** A folder under dotnet/TestHost/Engines. */
@@ -13,6 +13,7 @@ export type Engine = {
   /** With no adapter for `dotnet test`, the stock way to run Expecto is the program itself. */
   readonly throughMain: boolean
   readonly settings: RunSettings
+  readonly variables: TestSetup["variables"]
 }
 
 export type RunnerChoice = { readonly engine: Engine } | { readonly reason: string }
@@ -90,7 +91,8 @@ export function chooseRunner(files: readonly string[], setup: TestSetup): Runner
   const settings = throughMain ? [] : setup.runSettings
   const unhosted = unhostedSetting(settings, framework.name)
   if (unhosted) return { reason: `its run settings hold ${unhosted}` }
-  return { engine: { name: framework.name, title: framework.title, assemblies, throughMain, settings } }
+  const variables = { ...setup.variables, ...environmentOf(settings) }
+  return { engine: { name: framework.name, title: framework.title, assemblies, throughMain, settings, variables } }
 }
 
 function isRunner(file: string): boolean {

@@ -17,7 +17,6 @@ import type { Workspace } from "../workspace/workspace.ts"
 import { installSettings } from "./host-settings.ts"
 import { CrashReport } from "./interruptions.ts"
 import { withoutAssemblies } from "./jit-profile.ts"
-import { environmentOf } from "./run-settings.ts"
 import type { Engine } from "./runner-choice.ts"
 import type { CodeMap } from "./selection/prober.ts"
 import { noProbes, type Probes } from "./selection/units.ts"
@@ -84,7 +83,7 @@ export async function startTestHost(
   const folder = await createRunFolder(workspace, build)
   const inFolder = (name: string): string => join(folder.directory, name)
   const { assemblyName, directory } = build.project
-  const environment = environmentOf(program.engine.settings)
+  const environment = program.engine.variables
   const settings = Object.entries(runtimeSettings).filter(([name]) => !(name in process.env || name in environment))
   const report = new CrashReport()
   try {

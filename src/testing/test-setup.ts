@@ -1,11 +1,12 @@
 import { existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { parse } from "jsonc-parser"
+import { attempt } from "../base/attempt.ts"
 import { decodeText } from "../base/encoding.ts"
 import { ancestorsOf } from "../projects/folders.ts"
-import { splitArguments } from "../reload/launch-profile.ts"
+import { readLaunchProfile, splitArguments, type Variables } from "../reload/launch-profile.ts"
 import type { Build } from "../workspace/generation.ts"
-import { readRunSettings, type RunSettings } from "./run-settings.ts"
+import { readRunSettings, type RunSettings, withFilter } from "./run-settings.ts"
 
 /** How `dotnet test` would run a project. Run settings are for VSTest, and arguments for the platform. */
 export type TestSetup = {
@@ -13,6 +14,8 @@ export type TestSetup = {
   readonly usesPlatform: boolean
   readonly runSettings: RunSettings
   readonly platformArguments: readonly string[]
+  /** Those of the launch profile, where the tests are started as a program. */
+  readonly variables: Variables
 }
 
 /** `files` are the names in the project's output folder. */
@@ -21,11 +24,17 @@ export function testSetupOf({ project, generation }: Build, files: readonly stri
   const usesPlatform =
     files.includes("Microsoft.Testing.Platform.dll") &&
     (!hasVsTest || asksForPlatform(generation.solution.target.directory))
+  // The stock tools go on without a profile that they cannot read.
+  const profile =
+    usesPlatform || !hasVsTest
+      ? attempt(() => readLaunchProfile(project.path, undefined, process.env as Variables))
+      : undefined
   return {
     hasVsTest,
     usesPlatform,
-    runSettings: usesPlatform ? [] : readRunSettings(project.runSettingsFile),
-    platformArguments: usesPlatform ? splitArguments(project.testArguments) : [],
+    runSettings: usesPlatform ? [] : withFilter(readRunSettings(project.runSettingsFile), project.testFilter),
+    platformArguments: usesPlatform ? [...splitArguments(project.testArguments), ...(profile?.args ?? [])] : [],
+    variables: profile?.env ?? {},
   }
 }
 

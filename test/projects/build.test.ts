@@ -5,6 +5,7 @@ import { buildWithDotnet } from "../../src/projects/build.ts"
 import { layOut } from "../../src/projects/layout.ts"
 import type { Image, Solution } from "../../src/projects/project.ts"
 import { runProcess } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { allFiles, awkwardName, createTools, load, named, projectWith, resx } from "./support.ts"
 
@@ -42,7 +43,12 @@ beforeAll(async () => {
     "Middle/Middle.cs":
       "public class Middle : Microsoft.AspNetCore.Mvc.ControllerBase {\n  public static int One() { int unused; return Lib.half(2); }\n}",
     "App/App.fsproj": projectWith(
-      { sdk: "Microsoft.NET.Sdk.Web", sources: ["Main.fs"], references: ["../Middle/Middle.csproj"] },
+      {
+        sdk: "Microsoft.NET.Sdk.Web",
+        sources: ["Main.fs"],
+        references: ["../Middle/Middle.csproj"],
+        properties: { RunArguments: "--own" },
+      },
       `<Target Name="Stamp" AfterTargets="Build"><Touch Files="$(OutDir)stamp" AlwaysCreate="true" /></Target>`,
     ),
     "App/Main.fs": `printfn "%d" (Middle.One())\n`,
@@ -67,6 +73,10 @@ test("builds F# on C# on F#, with each project's own warnings and their ranges",
     App: [],
   })
   for (const { path } of images) expect(existsSync(path.replace(/dll$/, "pdb"))).toBe(true)
+})
+
+test("an app's arguments may be given as RunArguments", () => {
+  expect(named(solution, "App").runArguments).toBe("--own")
 })
 
 test("a web app is told where referenced projects may keep controllers", () => {
@@ -108,7 +118,7 @@ test("an app's folder holds what dotnet build puts there, and runs", async () =>
   expect(allFiles(root).filter((path) => /\b(bin|obj)\b/.test(path))).toEqual([])
   expect((await runProcess("dotnet", [join(directory, "App.dll")])).stdout.trim()).toBe("1")
 
-  expect(await runProcess("dotnet", ["build", "App"], { cwd: root })).toMatchObject({ code: 0 })
+  expect(await runStockMsBuild(["build", "App"], { cwd: root })).toMatchObject({ code: 0 })
   expect(allFiles(directory)).toEqual(allFiles(app.stockOutputDirectory))
   for (const name of ["App.deps.json", "App.runtimeconfig.json"])
     expect(readFileSync(join(directory, name), "utf8")).toBe(readFileSync(join(app.stockOutputDirectory, name), "utf8"))

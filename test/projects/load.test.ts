@@ -2,10 +2,13 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import { beforeAll, describe, expect, test } from "vitest"
 import type { Solution } from "../../src/projects/project.ts"
-import { runProcess } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { allFiles, awkwardName, createTools, load, named, projectWith, resx, sln, utf16 } from "./support.ts"
+
+// CI spares the other tests the workloads' imports.
+delete process.env.MSBuildEnableWorkloadResolver
 
 describe("a solution that uses much of MSBuild", () => {
   const root = join(temporaryFolder(), awkwardName)
@@ -52,7 +55,11 @@ describe("a solution that uses much of MSBuild", () => {
       "Middle/Middle.cs": "public class Middle { }",
       "Middle/obj/Debug/Left.cs": "left by the user's own build",
       "App/App.fsproj": projectWith(
-        { sources: ["src/**/*.fs"], references: ["../Middle/Middle.csproj"], properties: { OutputType: "Exe" } },
+        {
+          sources: ["src/**/*.fs"],
+          references: ["../Middle/Middle.csproj"],
+          properties: { OutputType: "Exe", UseAppHost: "false", StartArguments: 'a "b;c"' },
+        },
         `<ItemGroup><PackageReference Include="Expecto" /></ItemGroup>
          <Target Name="Generate" BeforeTargets="BeforeBuild">
            <Warning Code="OWN001" Text="From a target" />
@@ -82,6 +89,7 @@ describe("a solution that uses much of MSBuild", () => {
     expect(app).toMatchObject({
       isExecutable: true,
       isTestProject: true,
+      runArguments: 'a "b;c"',
       stockOutputDirectory: at("App/bin/Debug/net10.0"),
     })
     const needed = [named(solution, "Lib"), named(solution, "Middle", "netstandard2.1")]
@@ -131,7 +139,7 @@ describe("a solution that uses much of MSBuild", () => {
   test("gives the compiler what a stock build gives it", async () => {
     rmSync(at("Middle/obj"), { recursive: true })
     const asked = ["-t:Build", "-p:ProvideCommandLineArgs=true", "-getItem:FscCommandLineArgs"]
-    const { stdout, code } = await runProcess("dotnet", ["build", "App", ...asked], {
+    const { stdout, code } = await runStockMsBuild(["build", "App", ...asked], {
       cwd: root,
       env: { DOTNET_CLI_UI_LANGUAGE: "en" },
     })

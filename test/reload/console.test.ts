@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
-import { projectFile, temporarySolution } from "../support/solution.ts"
+import { aheadOfTime, projectFile, temporarySolution } from "../support/solution.ts"
 import { type Change, effect, runApp } from "./running.ts"
 
 const loops = {
@@ -140,7 +140,7 @@ test("--no-restart leaves the process untouched, and patches again after a rever
   expect(await app.ask("again")).toBe("again old")
 })
 
-describe.each([{}, { OtherFlags: "--realsig+" }])("module values, with %j", (properties) => {
+describe.each([{}, { OtherFlags: "--realsig+", ...aheadOfTime }])("module values, with %j", (properties) => {
   test("are patched before and after their file's initialiser has run, and where there was none", async () => {
     const app = await start({ "App/App.fsproj": project(properties), "Lib/Lib.fsproj": library(properties) })
     const steps: [Change, string, string][] = [

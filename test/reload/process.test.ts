@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { readLaunchProfile } from "../../src/reload/launch-profile.ts"
 import { createCli, runProcess } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { descendantsOf, isRunning } from "../support/processes.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
@@ -47,7 +48,7 @@ const root = temporarySolution({
 const cli = createCli({ cwd: root })
 
 test("arguments, profile, directory, input and exit code are those of dotnet run", async () => {
-  expect(await runProcess("dotnet", ["build", "My App"], { cwd: root })).toMatchObject({ code: 0 })
+  expect(await runStockMsBuild(["build", "My App"], { cwd: root })).toMatchObject({ code: 0 })
   await cli.run(["check"])
   const options = { cwd: root, stdin: "é\ninput", env: { CALLER: "caller", GREETING: "from the shell" } }
   for (const args of [[], ["--launch-profile", "second", "--", "--json", "a b", ""], ["--no-launch-profile"]]) {
@@ -58,8 +59,12 @@ test("arguments, profile, directory, input and exit code are those of dotnet run
 })
 
 describe("launchSettings.json", () => {
-  const read = (content: string | Uint8Array, name?: string) =>
-    readLaunchProfile(temporaryFolder({ "Properties/launchSettings.json": content }), name, {})
+  const read = (content: string | Uint8Array, name?: string, file = "Properties/launchSettings.json") =>
+    readLaunchProfile(join(temporaryFolder({ [file]: content }), "App.fsproj"), name, {})
+
+  test("may be named after its project", () => {
+    expect(read(settings, "second", "App.run.json").env).toMatchObject({ GREETING: "second" })
+  })
 
   test("is read in UTF-16 too", () => {
     expect(read(Buffer.from(`\uFEFF${settings}`, "utf16le")).env).toMatchObject({ GREETING: "grüß dich" })

@@ -2,7 +2,7 @@ import { join } from "node:path"
 import { expect, test } from "vitest"
 import { createCli, runProcess } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
-import { projectFile, temporarySolution } from "../support/solution.ts"
+import { aheadOfTime, projectFile, temporarySolution } from "../support/solution.ts"
 
 let shop = `namespace Shop
 type Item = { Name: string }
@@ -24,7 +24,7 @@ module Cart =
         moved () + 1
 `
 const till = "module Till\nlet charge () = Shop.Cart.total [ 100 ]\n"
-const tillProject = { sources: ["Till.fs"], references: ["../Shop/Shop.fsproj"] }
+const tillProject = { sources: ["Till.fs"], references: ["../Shop/Shop.fsproj"], properties: aheadOfTime }
 
 const cwd = temporarySolution({
   "Shop/Shop.fsproj": projectFile({ sources: ["Shop.fs"] }),

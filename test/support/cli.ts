@@ -7,6 +7,9 @@ export type Ended = { code: number | null; signal: string | null; stdout: string
 export type Running = ReturnType<typeof startProcess>
 export type Cli = ReturnType<typeof createCli>
 
+/** For tests that never reset a session, where a standby would cost seconds and show nothing. */
+export const withoutStandbys = { FSLIVE_STANDBYS: "0" }
+
 /** The real command line with a home of its own, and so a daemon of its own, which is stopped after the test file. */
 export function createCli(defaults: RunOptions & { bin?: string } = {}) {
   const home = defaults.env?.FSLIVE_HOME ?? temporaryFolder()

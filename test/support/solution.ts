@@ -17,6 +17,14 @@ export const xunitPackages = {
   "xunit.runner.visualstudio": "3.1.5",
 }
 
+/** What PublishAot sets for a Debug run too, without its download of the native compiler. */
+export const aheadOfTime = {
+  StartupHookSupport: "false",
+  EventSourceSupport: "false",
+  DynamicCodeSupport: "false",
+  JsonSerializerIsReflectionEnabledByDefault: "false",
+}
+
 /** The text of an .fsproj. */
 export function projectFile({ sources, references = [], packages = {}, properties, sdk }: ProjectShape) {
   return [

@@ -5,7 +5,7 @@ import type { TestReport } from "../../src/testing/report.ts"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { isRunning } from "../support/processes.ts"
-import { temporarySolution, xunitPackages } from "../support/solution.ts"
+import { aheadOfTime, temporarySolution, xunitPackages } from "../support/solution.ts"
 import { library, libraryProject, testProject } from "./samples.ts"
 
 const notes = temporaryFolder()
@@ -23,7 +23,7 @@ let adds () =
 let reads () = Assert.Equal("beside", File.ReadAllText "../../../beside.txt")
 ${more}
 `
-const project = testProject(folder, source(), xunitPackages)
+const project = testProject(folder, source(), xunitPackages, aheadOfTime)
 const root = temporarySolution({
   ...libraryProject,
   ...project,
@@ -167,10 +167,15 @@ test("watch streams each save's errors and verdict, and ends cleanly on Ctrl+C",
   expect(runs(), "with no watcher, only the command runs tests").toHaveLength(after + 1)
 })
 
-test("run settings are honoured, through the stock runner, and the reason is given", async () => {
+test("run settings and the project's filter are honoured, through the stock runner, and the reason is given", async () => {
   const file = `${folder}/${folder}.fsproj`
-  const setting = "<RunSettingsFilePath>$(MSBuildProjectDirectory)/a.runsettings</RunSettingsFilePath>"
-  save({}, `[<Fact>]\nlet settings () = Assert.Equal("on", Environment.GetEnvironmentVariable "MODE")`)
+  const setting =
+    "<RunSettingsFilePath>$(MSBuildProjectDirectory)/a.runsettings</RunSettingsFilePath>" +
+    "<VSTestTestCaseFilter>FullyQualifiedName!~unwanted</VSTestTestCaseFilter>"
+  save(
+    {},
+    `[<Fact>]\nlet settings () = Assert.Equal("on", Environment.GetEnvironmentVariable "MODE")\n[<Fact>]\nlet unwanted () = ()`,
+  )
   writeFiles(root, {
     [file]: String(project[file]).replace("</PropertyGroup>", () => `${setting}</PropertyGroup>`),
     [`${folder}/a.runsettings`]:

@@ -2,9 +2,10 @@ import { join } from "node:path"
 import { expect, test } from "vitest"
 import { chooseRunner } from "../../src/testing/runner-choice.ts"
 import { readRunSettings } from "../../src/testing/run-settings.ts"
+import { testSetupOf } from "../../src/testing/test-setup.ts"
 import { temporaryFolder } from "../support/folders.ts"
 
-const plain = { hasVsTest: true, usesPlatform: false, runSettings: [], platformArguments: [] }
+const plain = { hasVsTest: true, usesPlatform: false, runSettings: [], platformArguments: [], variables: {} }
 const xunit = ["xunit.execution.dotnet.dll", "xunit.runner.visualstudio.testadapter.dll"]
 const nunit = ["nunit.framework.dll", "NUnit3.TestAdapter.dll"]
 
@@ -42,4 +43,17 @@ test("only the platform's arguments that ask for reports stay in the test host",
   const choose = (...platformArguments: string[]) => chooseRunner(nunit, { ...plain, platformArguments })
   expect(choose("--report-trx", "--results-directory", "out")).toHaveProperty("engine")
   expect(choose("--filter", "A")).toEqual({ reason: "its test arguments hold --filter" })
+})
+
+test("tests that are started as a program get their launch profile, and those under VSTest do not", () => {
+  const profile = { commandName: "Project", commandLineArgs: "--filter A", environmentVariables: { MODE: "on" } }
+  const directory = temporaryFolder({ "Properties/launchSettings.json": JSON.stringify({ profiles: { profile } }) })
+  const project = { path: join(directory, "T.fsproj"), testArguments: "", testFilter: "" }
+  const build: any = { project, generation: { solution: { target: { directory } } } }
+  const choose = (...files: string[]) => chooseRunner(files, testSetupOf(build, files))
+  expect(choose("Expecto.dll")).toMatchObject({ engine: { variables: { MODE: "on" } } })
+  expect(choose("xunit.v3.core.dll", "Microsoft.Testing.Platform.dll")).toEqual({
+    reason: "its test arguments hold --filter",
+  })
+  expect(choose(...xunit, "testhost.dll")).toHaveProperty("engine.variables", {})
 })

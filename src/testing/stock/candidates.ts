@@ -19,7 +19,7 @@ export async function candidateRunners(build: Build, directory: string): Promise
     command: sdk.dotnet,
     args: ["exec", ...args],
     cwd: directory,
-    env: { DOTNET_CLI_UI_LANGUAGE: "en", DOTNET_NOLOGO: "1" },
+    env: { DOTNET_CLI_UI_LANGUAGE: "en", DOTNET_NOLOGO: "1", ...setup.variables },
   })
   const last = setup.hasVsTest
     ? vstestRunner(dotnet(join(sdk.directory, "vstest.console.dll")), assembly, setup.runSettings)
