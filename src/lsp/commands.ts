@@ -1,5 +1,5 @@
 import {
-  type CodeAction,
+  type Command,
   type Connection,
   MessageType,
   type Range,
@@ -57,16 +57,8 @@ export function serveCommands(connection: Connection, editor: Editor, workspaces
 }
 
 /** The commands as actions, for editors that show no lenses. */
-export async function actionsAt(
-  uri: string,
-  range: Range,
-  files: Files,
-  workspaces: Workspaces,
-): Promise<CodeAction[]> {
-  const action = (title: string, command: string, target: Target): CodeAction => ({
-    title,
-    command: { title, command, arguments: [target] },
-  })
+export async function actionsAt(uri: string, range: Range, files: Files, workspaces: Workspaces): Promise<Command[]> {
+  const action = (title: string, command: string, target: Target): Command => ({ title, command, arguments: [target] })
   const { line } = range.start
   const isTest = testsByLine((await workspaces.of(uri))?.tests ?? [], files.pathOf(uri)).has(line + 1)
   return [

@@ -1,11 +1,13 @@
-import { readFileSync, realpathSync } from "node:fs"
-import { basename, dirname, join } from "node:path"
+import { readFileSync } from "node:fs"
+import { basename, dirname, join, sep } from "node:path"
 import { fileURLToPath, pathToFileURL } from "node:url"
 import { type Connection, TextDocuments } from "vscode-languageserver"
 import { TextDocument } from "vscode-languageserver-textdocument"
 import { attempt } from "../base/attempt.ts"
 import { decodeLeniently } from "../base/encoding.ts"
+import { realPathOf } from "../base/file-names.ts"
 import { hashOf } from "../base/hash.ts"
+import { remember, type Remembered, statOf } from "../base/stamps.ts"
 import type { Place } from "../operations/define.ts"
 
 export type Unsaved = { file: string; text: string }
@@ -16,29 +18,40 @@ export type About = Place & { file: string; buffers: Unsaved[] }
 export class Files {
   readonly open = new TextDocuments(TextDocument)
   /** The editor's root folder, and the solution or project if one is named. */
-  place: Place
+  readonly place: Place
+  /** By address, for the open files. */
+  readonly #paths = new Map<string, string>()
+  /** By address: whether the text is the disk's. An edit forgets it, and so does a change to the file. */
+  readonly #isSaved = new Map<string, Remembered<boolean>>()
 
   constructor(connection: Connection, place: Place) {
     this.place = place
+    const forget = ({ document: { uri } }: { document: TextDocument }): void => {
+      this.#paths.delete(uri)
+      this.#isSaved.delete(uri)
+    }
+    this.open.onDidChangeContent(forget)
+    this.open.onDidSave(forget)
+    this.open.onDidClose(forget)
     this.open.listen(connection)
   }
 
-  /** Links are followed, as the daemon does. Text that has no file yet is a script in the root folder. */
+  /** Links are followed, as the daemon does. Text that has no file here is a script in the root folder. */
   pathOf(uri: string): string {
-    if (!uri.startsWith("file:")) return join(this.place.directory, `untitled-${hashOf(uri).slice(0, 8)}.fsx`)
-    const path = fileURLToPath(uri)
-    return (
-      attempt(() => realpathSync.native(path)) ??
-      attempt(() => join(realpathSync.native(dirname(path)), basename(path))) ??
-      path
-    )
+    const known = this.#paths.get(uri)
+    if (known) return known
+    const given = attempt(() => fileURLToPath(uri))
+    const path = given ? realPlaceOf(given) : join(this.place.directory, `untitled-${hashOf(uri).slice(0, 8)}.fsx`)
+    if (this.open.get(uri)) this.#paths.set(uri, path)
+    return path
   }
 
-  /** The editor's own spelling where the file is open, since it compares addresses as text. */
+  /** As the editor spells it, since it compares addresses as text, and would open another spelling as another file. */
   uriOf(path: string): string {
-    const uri = pathToFileURL(path).href
-    const real = this.pathOf(uri)
-    return this.open.keys().find((known) => this.pathOf(known) === real) ?? uri
+    const real = realPlaceOf(path)
+    const root = realPathOf(this.place.directory) + sep
+    const spelled = real.startsWith(root) ? join(this.place.directory, real.slice(root.length)) : path
+    return this.open.keys().find((known) => this.pathOf(known) === real) ?? pathToFileURL(spelled).href
   }
 
   /** `uriOf` for the many places of one answer. */
@@ -59,8 +72,8 @@ export class Files {
   unsaved(): Unsaved[] {
     return this.open.all().flatMap((document) => {
       const [file, text] = [this.pathOf(document.uri), document.getText()]
-      const saved = attempt(() => decodeLeniently(readFileSync(file)))
-      return saved !== undefined && (saved === text || plain(saved) === plain(text)) ? [] : { file, text }
+      const stats = statOf(file)
+      return stats && remember(this.#isSaved, document.uri, stats, () => holds(file, text)) ? [] : { file, text }
     })
   }
 
@@ -68,6 +81,16 @@ export class Files {
   hasUnsavedSources(): boolean {
     return this.unsaved().some(({ file }) => /\.fsi?$/i.test(file))
   }
+}
+
+/** Also for a file that has not been saved yet. */
+function realPlaceOf(path: string): string {
+  return statOf(path) ? realPathOf(path) : join(realPathOf(dirname(path)), basename(path))
+}
+
+function holds(file: string, text: string): boolean {
+  const saved = attempt(() => decodeLeniently(readFileSync(file)))
+  return saved !== undefined && (saved === text || plain(saved) === plain(text))
 }
 
 /** Some editors send their own line ends, and one after the last line. */

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { isCancellation, messageOf } from "../base/errors.ts"
+import { isSameFile } from "../base/file-names.ts"
 import { hashOf } from "../base/hash.ts"
 import { call, type CallOptions, callRunning } from "../cli/client.ts"
 import type { Place } from "../operations/define.ts"
@@ -153,7 +154,8 @@ export class Following {
     const { diagnostics = [], checked = [] } =
       (await Promise.resolve(compiling).finally(() => ((isCompiled = true), clearTimeout(early)))) ?? {}
     // An error elsewhere stops the compiler, and must not hide those of the files that the user is looking at.
-    for (const file of this.#paths()) if (!checked.includes(file)) diagnostics.push(...(await checkFile(file)))
+    for (const file of this.#paths())
+      if (!checked.some((one) => isSameFile(one, file))) diagnostics.push(...(await checkFile(file)))
     options.signal?.throwIfAborted()
     this.#report("compiler", diagnostics)
     this.#show({ errors: errorsIn(diagnostics), isConnected: true })

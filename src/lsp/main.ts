@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url"
 import {
+  CodeActionKind,
   type Connection,
   createConnection,
   type InitializeParams,
@@ -7,7 +8,9 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from "vscode-languageserver/node"
+import { attempt } from "../base/attempt.ts"
 import { thisBuild } from "../base/build.ts"
+import { type Abilities, abilitiesOf } from "./abilities.ts"
 import { actionsAt, commandCapabilities, serveCommands } from "./commands.ts"
 import { decorationCapabilities, serveDecorations } from "./decorations.ts"
 import { editorOf } from "./editor.ts"
@@ -34,19 +37,19 @@ export function serve(options: Options): void {
 
 function initialize(connection: Connection, request: InitializeParams, options: Options): InitializeResult {
   const rootUri = request.workspaceFolders?.[0]?.uri ?? request.rootUri
-  const root = rootUri?.startsWith("file:") ? fileURLToPath(rootUri) : options.directory
+  const root = attempt(() => fileURLToPath(rootUri ?? "")) ?? options.directory
   const settings = settingsOf(options, request.initializationOptions, root)
   const files = new Files(connection, settings.place)
   const editor = editorOf(connection, files, settings, request.capabilities)
   const workspaces = new Workspaces(editor)
+  const abilities = abilitiesOf(request.capabilities)
   serveCommands(connection, editor, workspaces)
   connection.onCodeAction(async ({ textDocument: { uri }, range, context }, token) => {
-    const document = settings.testsOnly ? undefined : files.open.get(uri)
+    const wantsFixes = abilities.actionsWithEdits && (context.only?.includes(CodeActionKind.QuickFix) ?? true)
+    const document = wantsFixes && !settings.testsOnly ? files.open.get(uri) : undefined
     const fixes = document ? context.diagnostics.map((found) => fixesFor(found, document, files, token)) : []
-    return [
-      ...(await Promise.all(fixes)).flat(),
-      ...(context.only ? [] : await actionsAt(uri, range, files, workspaces)),
-    ]
+    const commands = context.only ? [] : await actionsAt(uri, range, files, workspaces)
+    return [...(await Promise.all(fixes)).flat(), ...commands]
   })
   return {
     serverInfo: { name: "fslive", version: thisBuild.version },
@@ -55,21 +58,26 @@ function initialize(connection: Connection, request: InitializeParams, options: 
       textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
       codeActionProvider: true,
       ...commandCapabilities,
-      ...(!settings.testsOnly && serveLanguage(connection, files, workspaces)),
+      ...(!settings.testsOnly && serveLanguage(connection, files, workspaces, abilities)),
     },
   }
 }
 
-function serveLanguage(connection: Connection, files: Files, workspaces: Workspaces): ServerCapabilities {
-  serveNavigation(connection, files, () => workspaces.places())
-  serveTyping(connection, files)
+function serveLanguage(
+  connection: Connection,
+  files: Files,
+  workspaces: Workspaces,
+  abilities: Abilities,
+): ServerCapabilities {
+  serveNavigation(connection, files, abilities, () => workspaces.places())
+  serveTyping(connection, files, abilities)
   serveDecorations(connection, files)
   connection.onDocumentFormatting(({ textDocument }, token) => {
     const document = files.open.get(textDocument.uri)
     return document ? formatting(document, files, token) : null
   })
   return {
-    ...navigationCapabilities,
+    ...navigationCapabilities(abilities),
     ...typingCapabilities,
     ...decorationCapabilities,
     documentFormattingProvider: true,

@@ -4,33 +4,40 @@ import {
   type DocumentSymbol,
   type Location,
   type ServerCapabilities,
+  type SymbolInformation,
   type TextDocumentPositionParams,
   type TextEdit,
 } from "vscode-languageserver"
 import { append } from "../base/lists.ts"
 import type { InputOf, OutputOf } from "../operations/index.ts"
+import type { Abilities } from "./abilities.ts"
 import type { Files } from "./files.ts"
 import { kinds } from "./kinds.ts"
-import { markdownOf } from "./markdown.ts"
+import { markupOf } from "./markdown.ts"
 import { lineAndColumnOf, rangeOf } from "./positions.ts"
 import { ask, demand } from "./requests.ts"
 
-export const navigationCapabilities: ServerCapabilities = {
+export const navigationCapabilities = (abilities: Abilities): ServerCapabilities => ({
   hoverProvider: true,
   definitionProvider: true,
   referencesProvider: true,
   documentHighlightProvider: true,
-  renameProvider: { prepareProvider: true },
+  renameProvider: abilities.preparesRenames ? { prepareProvider: true } : true,
   documentSymbolProvider: true,
   workspaceSymbolProvider: true,
-}
+})
 
 export function at(files: Files, { textDocument, position }: TextDocumentPositionParams): InputOf<"tip"> {
   return { ...files.about(textDocument.uri), ...lineAndColumnOf(position) }
 }
 
 /** `places` are those of the workspaces that the editor works in. */
-export function serveNavigation(connection: Connection, files: Files, places: () => InputOf<"locate">[]): void {
+export function serveNavigation(
+  connection: Connection,
+  files: Files,
+  abilities: Abilities,
+  places: () => InputOf<"locate">[],
+): void {
   function locationsOf(uses: OutputOf<"refs">["uses"]): Location[] {
     const uriOf = files.uris()
     return uses.map((use) => ({ uri: uriOf(use.file), range: rangeOf(use) }))
@@ -38,7 +45,9 @@ export function serveNavigation(connection: Connection, files: Files, places: ()
 
   connection.onHover(async (request, token) => {
     const tip = await ask("tip", at(files, request), token)
-    return tip?.items.length ? { contents: markdownOf(tip.items), range: rangeOf(tip.span) } : null
+    return tip?.items.length
+      ? { contents: markupOf(tip.items, abilities.markdownInHovers), range: rangeOf(tip.span) }
+      : null
   })
 
   connection.onDefinition(async (request, token) =>
@@ -71,9 +80,10 @@ export function serveNavigation(connection: Connection, files: Files, places: ()
     return { changes: Object.fromEntries(changes) }
   })
 
-  connection.onDocumentSymbol(async ({ textDocument }, token) =>
-    (await ask("outline", files.about(textDocument.uri), token))?.declarations.map(symbolOf),
-  )
+  connection.onDocumentSymbol(async ({ textDocument: { uri } }, token) => {
+    const symbols = (await ask("outline", files.about(uri), token))?.declarations.map(symbolOf) ?? []
+    return abilities.nestedSymbols ? symbols : flattened(symbols, uri)
+  })
 
   connection.onWorkspaceSymbol(async ({ query }, token) => {
     const buffers = files.unsaved()
@@ -100,4 +110,11 @@ function symbolOf(declaration: OutputOf<"outline">["declarations"][number]): Doc
     selectionRange: rangeOf(nameSpan),
     children: children.map(symbolOf),
   }
+}
+
+function flattened(symbols: readonly DocumentSymbol[], uri: string, containerName?: string): SymbolInformation[] {
+  return symbols.flatMap(({ name, kind, range, children = [] }) => [
+    { name, kind, containerName, location: { uri, range } },
+    ...flattened(children, uri, name),
+  ])
 }

@@ -1,5 +1,6 @@
 import { type Connection, type Diagnostic as Shown, DiagnosticSeverity } from "vscode-languageserver"
 import type { Diagnostic } from "../base/diagnostic.ts"
+import { isSameFile } from "../base/file-names.ts"
 import { append } from "../base/lists.ts"
 import type { Files } from "./files.ts"
 import { rangeOf } from "./positions.ts"
@@ -24,7 +25,8 @@ export class Problems {
 
   /** Replaces all that the source has reported, or with `file` what it has reported there. */
   set(source: string, diagnostics: readonly Diagnostic[], file?: string): void {
-    const kept = file === undefined ? [] : (this.#bySource.get(source) ?? []).filter((found) => found.file !== file)
+    const kept =
+      file === undefined ? [] : (this.#bySource.get(source) ?? []).filter((found) => !isSameFile(found.file, file))
     this.#bySource.set(source, [...kept, ...diagnostics])
     const [byUri, uriOf] = [new Map<string, Shown[]>(), this.#files.uris()]
     const all = Array.from(this.#bySource.values()).flat()

@@ -21,7 +21,9 @@ export async function demand<Name extends OperationName>(
   token: CancellationToken,
   onUpdate?: CallOptions["onUpdate"],
 ): Promise<OutputOf<Name>> {
-  return cancellable(name, input, token, onUpdate).catch((error: unknown) => Promise.reject(responseErrorOf(error)))
+  return cancellable(name, input, token, onUpdate).catch((error: unknown) =>
+    Promise.reject(responseErrorOf(error, token)),
+  )
 }
 
 /** For what the editor asks by itself: where there is no symbol, or no project, there is no answer. */
@@ -31,7 +33,7 @@ export function ask<Name extends OperationName>(
   token: CancellationToken,
 ): Promise<OutputOf<Name> | undefined> {
   return cancellable(name, input, token).catch((error: unknown) =>
-    isUsageError(error) ? undefined : Promise.reject(responseErrorOf(error)),
+    isUsageError(error) ? undefined : Promise.reject(responseErrorOf(error, token)),
   )
 }
 
@@ -39,9 +41,11 @@ export function isUsageError(error: unknown): boolean {
   return error instanceof FsliveError && error.code === "usage"
 }
 
-export function responseErrorOf(error: unknown): ResponseError {
-  const code = isCancellation(error) ? LSPErrorCodes.RequestCancelled : LSPErrorCodes.RequestFailed
-  return new ResponseError(code, messageOf(error))
+/** Work that the editor did not cancel gave way to a save, or to newer text. */
+export function responseErrorOf(error: unknown, token?: CancellationToken): ResponseError {
+  const { ContentModified, RequestCancelled, RequestFailed } = LSPErrorCodes
+  const cancellation = token?.isCancellationRequested ? RequestCancelled : ContentModified
+  return new ResponseError(isCancellation(error) ? cancellation : RequestFailed, messageOf(error))
 }
 
 async function cancellable<Name extends OperationName>(

@@ -16,9 +16,7 @@ export const testCommands: Commands = {
       try {
         return await runTests(target, context)
       } catch (error) {
-        // A save or newer text came first.
-        const isSuperseded = error instanceof ResponseError && error.code === LSPErrorCodes.RequestCancelled
-        if (!isSuperseded || context.token.isCancellationRequested) throw error
+        if (!(error instanceof ResponseError && error.code === LSPErrorCodes.ContentModified)) throw error
       }
   },
 
@@ -83,10 +81,12 @@ async function choose(target: Target, context: Context): Promise<Chosen> {
   const file = context.files.pathOf(uriOf(target))
   const byLine = testsByLine((await context.workspaces.around(target.uri))?.tests ?? [], file)
   const line = Position.is(target.position) ? await lineOfTestAt(target, [...byLine.keys()], context) : target.line
-  if (line === undefined) return { scope: { files: [file] }, includes: () => true }
+  // As the project spells it.
+  const files = [[...byLine.values()][0]?.[0]?.definedAt?.file ?? file]
+  if (line === undefined) return { scope: { files }, includes: () => true }
   const [first] = byLine.get(line + 1) ?? []
   if (!first) throw refusal(`No test is declared on line ${line + 1} of ${file}.`)
-  const scope = { files: [file], filter: methodOf(first.name) }
+  const scope = { files, filter: methodOf(first.name) }
   return { scope, includes: ({ definedAt }) => definedAt?.line === line + 1 }
 }
 

@@ -1,5 +1,6 @@
 import type { CodeLens } from "vscode-languageserver"
 import type { Diagnostic } from "../base/diagnostic.ts"
+import { isSameFile } from "../base/file-names.ts"
 import { append } from "../base/lists.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { wholeLine } from "./positions.ts"
@@ -13,7 +14,8 @@ const marks = { failed: "✗", stale: "○", passed: "✓", skipped: "–" } as 
 /** The tests that a file declares, by line. A theory's rows share one. */
 export function testsByLine(tests: readonly TestResult[], file: string): Map<number, TestResult[]> {
   const byLine = new Map<number, TestResult[]>()
-  for (const test of tests) if (test.definedAt?.file === file) append(byLine, test.definedAt.line, test)
+  for (const test of tests)
+    if (test.definedAt && isSameFile(test.definedAt.file, file)) append(byLine, test.definedAt.line, test)
   return byLine
 }
 

@@ -9,9 +9,10 @@ import {
 import { TextDocument } from "vscode-languageserver-textdocument"
 import { keywords } from "../base/keywords.ts"
 import type { OutputOf } from "../operations/index.ts"
+import type { Abilities } from "./abilities.ts"
 import type { Files } from "./files.ts"
 import { kinds } from "./kinds.ts"
-import { markdownOf } from "./markdown.ts"
+import { markupOf } from "./markdown.ts"
 import { at } from "./navigation.ts"
 import { lineAndColumnOf } from "./positions.ts"
 import { ask } from "./requests.ts"
@@ -21,7 +22,7 @@ export const typingCapabilities: ServerCapabilities = {
   signatureHelpProvider: { triggerCharacters: ["(", ",", " "] },
 }
 
-export function serveTyping(connection: Connection, files: Files): void {
+export function serveTyping(connection: Connection, files: Files, abilities: Abilities): void {
   /** The text for which the last list was made, and the part of it that an item replaces. */
   let last: { readonly document: TextDocument; readonly typed: Range } | undefined
 
@@ -48,22 +49,22 @@ export function serveTyping(connection: Connection, files: Files): void {
     const text = TextDocument.applyEdits(document, [{ range: typed, newText: item.textEdit?.newText ?? item.label }])
     const buffers = [...about.buffers.filter(({ file }) => file !== about.file), { file: about.file, text }]
     const tip = await ask("tip", { ...about, buffers, ...lineAndColumnOf(typed.start) }, token)
-    return tip?.items.length ? { ...item, documentation: markdownOf(tip.items) } : item
+    return tip?.items.length ? { ...item, documentation: markupOf(tip.items, abilities.markdownInCompletions) } : item
   })
 
   connection.onSignatureHelp(async (request, token) => {
     const { overloads = [], argument = 0 } = (await ask("signatures", at(files, request), token)) ?? {}
     if (overloads.length === 0) return null
     const fitting = overloads.findIndex(({ parameters }) => parameters.length > argument)
-    return { signatures: overloads.map(signatureOf), activeSignature: Math.max(0, fitting), activeParameter: argument }
+    const signatures = overloads.map((overload) => signatureOf(overload, abilities))
+    return { signatures, activeSignature: Math.max(0, fitting), activeParameter: argument }
   })
 }
 
-function signatureOf({
-  label,
-  summary,
-  parameters,
-}: OutputOf<"signatures">["overloads"][number]): SignatureInformation {
+function signatureOf(
+  { label, summary, parameters }: OutputOf<"signatures">["overloads"][number],
+  { parameterOffsets }: Abilities,
+): SignatureInformation {
   let end = 0
   return {
     label,
@@ -72,7 +73,7 @@ function signatureOf({
     parameters: parameters.map((parameter) => {
       const start = label.indexOf(parameter, end)
       end = start + parameter.length
-      return { label: [start, end] }
+      return { label: parameterOffsets ? [start, end] : parameter }
     }),
   }
 }

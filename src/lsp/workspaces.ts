@@ -2,6 +2,7 @@ import { isFSharpFile } from "../base/paths.ts"
 import { call } from "../cli/client.ts"
 import type { Place } from "../operations/define.ts"
 import { type Editor, Following } from "./following.ts"
+import { testsByLine } from "./test-states.ts"
 
 /** Gives each open file to the workspace that it lies in. */
 export class Workspaces {
@@ -28,10 +29,10 @@ export class Workspaces {
   /** Also for a file that is not open, if it declares a test. Otherwise the first workspace. */
   async around(uri: string | undefined): Promise<Following | undefined> {
     const holding = uri === undefined ? undefined : await this.of(uri)
-    const file = uri && this.#editor.files.pathOf(uri)
+    const file = uri === undefined ? "" : this.#editor.files.pathOf(uri)
     const all = [...this.#followed.values()].filter(({ workspace }) => workspace !== null)
     if (holding?.workspace) return holding
-    return all.find(({ tests }) => tests.some(({ definedAt }) => definedAt?.file === file)) ?? all[0]
+    return all.find(({ tests }) => testsByLine(tests, file).size > 0) ?? all[0]
   }
 
   /** What runs unasked has changed. */

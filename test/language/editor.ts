@@ -5,15 +5,24 @@ import { join } from "node:path"
 import { pathToFileURL } from "node:url"
 import { createMessageConnection } from "vscode-jsonrpc/node"
 import { TextDocument } from "vscode-languageserver-textdocument"
-import type { Cli } from "../support/cli.ts"
+import { type Cli, withoutStandbys } from "../support/cli.ts"
 import { afterFile, repository } from "../support/folders.ts"
 import { find } from "./garden.ts"
 
+const modern = {
+  hover: { contentFormat: ["markdown"] },
+  completion: { completionItem: { documentationFormat: ["markdown"] } },
+  documentSymbol: { hierarchicalDocumentSymbolSupport: true },
+  signatureHelp: { signatureInformation: { parameterInformation: { labelOffsetSupport: true } } },
+  rename: { prepareSupport: true },
+  codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: ["quickfix"] } } },
+}
+
 /** An editor that talks to a real `fslive lsp`. Files are named from the root. */
-export async function startEditor(cli: Cli, root: string, args: string[] = []) {
+export async function startEditor(cli: Cli, root: string, args: string[] = [], abilities: object = modern) {
   const server = spawn(process.execPath, [join(repository, "bin/fslive.js"), "lsp", "--stdio", ...args], {
     cwd: root,
-    env: { ...process.env, FSLIVE_HOME: cli.home },
+    env: { ...process.env, ...withoutStandbys, FSLIVE_HOME: cli.home },
   })
   afterFile(() => server.kill())
   const connection = createMessageConnection(server.stdout, server.stdin)
@@ -31,7 +40,7 @@ export async function startEditor(cli: Cli, root: string, args: string[] = []) {
   const { capabilities } = await connection.sendRequest<any>("initialize", {
     processId: process.pid,
     rootUri: pathToFileURL(root).href,
-    capabilities: { workspace: { codeLens: { refreshSupport: true } } },
+    capabilities: { textDocument: abilities, workspace: { codeLens: { refreshSupport: true } } },
   })
   await connection.sendNotification("initialized", {})
 

@@ -1,8 +1,8 @@
-import { readFileSync } from "node:fs"
+import { readFileSync, symlinkSync } from "node:fs"
 import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
-import { createCli, runProcess } from "../support/cli.ts"
-import { repository, writeFiles } from "../support/folders.ts"
+import { createCli, runProcess, withoutStandbys } from "../support/cli.ts"
+import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
 import { temporarySolution } from "../support/solution.ts"
 import { startEditor } from "./editor.ts"
 import { garden, plants } from "./garden.ts"
@@ -12,7 +12,10 @@ const root = temporarySolution({
   ...garden,
   ".config/dotnet-tools.json": JSON.stringify({ version: 1, isRoot: true, tools: { fantomas: tools.fantomas } }),
 })
-const cli = createCli({ cwd: root })
+// A link stands for a name that the project file spells in another case, which Windows and macOS allow.
+if (process.platform === "linux") symlinkSync("Checks.fs", join(root, "Tests/checks.fs"))
+writeFiles(root, { "Tests/Tests.fsproj": garden["Tests/Tests.fsproj"].replace("Checks.fs", "checks.fs") })
+const cli = createCli({ cwd: root, env: withoutStandbys })
 const [lib, checks] = ["Lib é/Plants.fs", "Tests/Checks.fs"]
 const green = "✓ passed,✓ passed"
 let editor: Awaited<ReturnType<typeof startEditor>>
@@ -192,6 +195,24 @@ test("commands evaluate a selection and run a test", async () => {
   const [{ command }] = await editor.request("codeLens", checks)
   expect(await run(command.command, command.arguments[0])).toMatchObject({ ok: true, ran: 1 })
   await expect(run("fslive.evaluate", {})).rejects.toThrow("a file's uri")
+})
+
+test("a plain editor gets the plain forms, at the addresses by which it knows the files", async () => {
+  const link = join(temporaryFolder(), "link")
+  symlinkSync(root, link, "junction")
+  const plain = await startEditor(cli, link, [], {})
+  const elsewhere = { uri: "file://server/share/A.fsx", languageId: "fsharp", version: 1, text: "" }
+  await plain.connection.sendNotification("textDocument/didOpen", { textDocument: elsewhere })
+  await plain.open(checks)
+  const ask = (method: string) => plain.requestAt(method, checks, "|> g‸row")
+  expect(await ask("definition")).toMatchObject([{ uri: plain.uriOf(lib) }])
+  expect((await ask("hover")).contents).toEqual({ kind: "plaintext", value: expect.stringMatching(/^val grow/) })
+  expect(await ask("documentSymbol")).toContainEqual(
+    expect.objectContaining({ name: "rose", containerName: "Checks", location: expect.anything() }),
+  )
+  const { signatures } = await plain.requestAt("signatureHelp", checks, "|> grow ‸2")
+  expect([signatures[0].parameters[0].label, plain.capabilities.renameProvider]).toEqual(["(by: int)", true])
+  await plain.exit()
 })
 
 test("a plugin's problems show beside the compiler's, and go when it does", async () => {
