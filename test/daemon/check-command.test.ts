@@ -1,6 +1,7 @@
 import { join } from "node:path"
 import { expect, test } from "vitest"
-import { createCli, runProcess } from "../support/cli.ts"
+import { createCli } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { writeFiles } from "../support/folders.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { ask, open, startDaemon } from "./requests.ts"
@@ -14,12 +15,17 @@ const cli = createCli({ cwd })
 
 test("check prints the lines that dotnet build prints, with progress on stderr", async () => {
   const ours = await cli.run(["check"])
-  const stock = await runProcess("dotnet", ["build", "-tl:off", "-v:q"], { cwd })
+  const stock = await runStockMsBuild(["build", "-tl:off", "-v:q"], { cwd })
   const linesOf = (text: string) => new Set(text.match(/^\S.*: (error|warning) FS\d+: .{30}/gm))
   expect(linesOf(ours.stdout).size).toBe(2)
   expect(linesOf(ours.stdout)).toEqual(linesOf(stock.stdout))
   expect(ours).toMatchObject({ code: 1, stdout: expect.stringMatching(/\n1 error, 1 warning\n$/) })
   expect(ours.stderr).toMatch(/Restoring|Loading/)
+})
+
+test("what the user's own restore and build wrote to obj/ loads nothing again", async () => {
+  expect((await cli.json(["check"])).value.generation).toBe(1)
+  expect((await cli.run(["logs"])).stdout.match(/Restoring and loading/g)).toHaveLength(1)
 })
 
 test("a file's path starts at the caller's directory", async () => {
