@@ -1,8 +1,9 @@
 import { defineConfig } from "vitest/config"
 import { BaseSequencer, type TestSpecification } from "vitest/node"
 
-/** These take minutes. Started last, one of them would leave the other worker idle. */
-const slowest = /reload.edits|compile.differential|testing.frameworks|compile.routes/
+/** These take longer than their size suggests. Started last, one of them would leave the other worker idle. */
+const slowest =
+  /reload.edits|compile.(differential|routes|compilers)|testing.frameworks|daemon.(install|idle)|providers/
 
 class SlowestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {

@@ -3,7 +3,7 @@ import type { z } from "zod"
 import { messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { type Child, startChild } from "../processes/child.ts"
-import { ensureHost, HostDoesNotCompile } from "../processes/host-build.ts"
+import { ensureHost, HostDoesNotCompile, type HostRecipe } from "../processes/host-build.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import { compilerProtocol } from "../protocol/compiler.ts"
 import { type Answer, type Asked, needsOnlySyntax, type Question, type Subject } from "./subject.ts"
@@ -30,12 +30,13 @@ export class CompilerHost {
   #alive = true
 
   /** `compilerFolder` holds an FSharp.Compiler.Service and its FSharp.Core to use in place of the SDK's. */
-  static build(sdk: Sdk, progress: Progress, compilerFolder = join(sdk.directory, "FSharp")): Promise<string> {
+  static recipe(sdk: Sdk, perFileRoute: boolean, compilerFolder = join(sdk.directory, "FSharp")): HostRecipe {
+    return { host: "Compiler", sdk, properties: { CompilerFolder: compilerFolder, PerFileRoute: String(perFileRoute) } }
+  }
+
+  static build(sdk: Sdk, progress: Progress, compilerFolder?: string): Promise<string> {
     const build = (perFileRoute: boolean): Promise<string> =>
-      ensureHost(
-        { host: "Compiler", sdk, properties: { CompilerFolder: compilerFolder, PerFileRoute: String(perFileRoute) } },
-        progress,
-      )
+      ensureHost(CompilerHost.recipe(sdk, perFileRoute, compilerFolder), progress)
     return build(true).catch((error: unknown) => {
       if (!(error instanceof HostDoesNotCompile)) throw error
       log(`${error.message} Building it without the per-file route.`)

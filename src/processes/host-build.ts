@@ -54,7 +54,7 @@ async function build(recipe: HostRecipe, sources: Map<string, Buffer>, out: stri
   await writeFile(join(scratch, "global.json"), JSON.stringify(pinned))
   const properties = { HostFramework: sdk.framework, TreatWarningsAsErrors: "false", ...recipe.properties }
   const flags = Object.entries(properties).map(([name, value]) => `-p:${name}=${value}`)
-  const args = ["build", host, "-c", "Release", "-o", relative(scratch, out), "-v:q", ...flags]
+  const args = ["build", host, "-c", "Release", "-o", relative(scratch, out), "-v:q", "-m:1", ...flags]
   const { ok, output, exit } = await runToEnd({ command: sdk.dotnet, args, cwd: scratch, env: buildEnvironment })
   if (ok) return
   log(`The ${host} host did not build:\n${output}`)

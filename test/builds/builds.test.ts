@@ -4,6 +4,7 @@ import { open } from "node:fs/promises"
 import { join } from "node:path"
 import { expect, test } from "vitest"
 import { createCli, runProcess } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
 import { operationsOf } from "../support/operations.ts"
 import { fruit, harvestSignature, orchard, soil } from "./orchard.ts"
@@ -21,7 +22,7 @@ const runApp = async (configuration = "Debug") =>
   (await runProcess("dotnet", [join(root, `App/bin/${configuration}/net10.0/App.dll`)])).stdout
 
 async function dotnet(...args: string[]) {
-  return summaryOf(await runProcess("dotnet", args, { cwd: root, env: { FSLIVE_HOME: cli.home } }))
+  return summaryOf(await runStockMsBuild(args, { cwd: root, env: { FSLIVE_HOME: cli.home } }))
 }
 
 function summaryOf({ code, stdout }: { code: number | null; stdout: string }) {

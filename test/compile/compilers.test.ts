@@ -7,6 +7,7 @@ import { CompilerHost } from "../../src/compiler/host.ts"
 import { loadSolution } from "../../src/projects/load.ts"
 import type { Solution } from "../../src/projects/project.ts"
 import { runProcess } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
 import { projectFile } from "../support/solution.ts"
 
@@ -38,9 +39,9 @@ let packages: string
 
 beforeAll(async () => {
   const cwd = join(root, "Download")
-  const restore = await runProcess("dotnet", ["restore"], { cwd })
+  const restore = await runStockMsBuild(["restore"], { cwd })
   if (restore.code !== 0) throw new Error(restore.stdout)
-  packages = (await runProcess("dotnet", ["msbuild", "-getProperty:NuGetPackageRoot"], { cwd })).stdout.trim()
+  packages = (await runStockMsBuild(["msbuild", "-getProperty:NuGetPackageRoot"], { cwd })).stdout.trim()
   const target = { path: join(root, "App/App.fsproj"), directory: join(root, "App"), framework: undefined }
   const signal = new AbortController().signal
   solution = await loadSolution(target, { buildDirectory: temporaryFolder(), progress: () => {}, signal })

@@ -2,6 +2,7 @@
 import { readFileSync, rmSync } from "node:fs"
 import { join, relative } from "node:path"
 import { runProcess } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 
 type Found = { file: string; line: number; column: number; severity: string; code: string; message: string }
 type Verdict = { name: string; outcome: string; message?: string }
@@ -23,7 +24,7 @@ export function comparableVerdicts(tests: Verdict[]) {
 }
 
 export async function stockDiagnostics(root: string) {
-  const { stdout } = await runProcess("dotnet", ["build", "--no-incremental", "-v:q", "-tl:off"], { cwd: root })
+  const { stdout } = await runStockMsBuild(["build", "--no-incremental", "-v:q", "-tl:off"], { cwd: root })
   const line = /^(.+?)\((\d+),(\d+)\): (error|warning|info) (\w+): (.*) \[[^[\]]+\]$/gm
   const found = Array.from(stdout.matchAll(line), ([, file, row, column, severity, code, message]) => ({
     file,

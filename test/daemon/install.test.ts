@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs"
 import { join } from "node:path"
 import { pathToFileURL } from "node:url"
 import { beforeAll, expect, test } from "vitest"
-import { createCli, runProcess, startProcess } from "../support/cli.ts"
+import { examples } from "../scripts/embedding-examples.ts"
+import { type Cli, createCli, runProcess, startProcess } from "../support/cli.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
@@ -32,7 +33,7 @@ beforeAll(async () => {
 async function install(source: string, ...flags: string[]) {
   const folder = join(temporaryFolder({ "mes outils/package.json": "{}" }), "mes outils")
   await succeed(folder, "npm", "install", ...flags, source)
-  return { bin: join(folder, "node_modules/.bin/fslive"), installed: join(folder, "node_modules/fsharp-live") }
+  return { folder, bin: join(folder, "node_modules/.bin/fslive"), installed: join(folder, "node_modules/fsharp-live") }
 }
 
 async function expectToFindAnError(bin: string) {
@@ -44,16 +45,41 @@ async function expectToFindAnError(bin: string) {
   const { code, value } = await cli.json(["check"])
   expect(value.diagnostics).toMatchObject([{ file: join(cwd, "A.fs"), line: 2, column: 14, code: "FS0001" }])
   expect(code).toBe(1)
-  // This loads the native part of the database.
+  await expectToServe(cli)
+}
+
+/** This starts the daemon, and loads the native part of the database. */
+async function expectToServe(cli: Cli) {
   expect((await cli.json(["session", "list"])).value.sessions).toEqual([])
   await cli.stop()
+}
+
+async function expectDeclarationsToFitTheManual(folder: string) {
+  const typeRoots = [join(repository, "node_modules/@types")]
+  const compilerOptions = {
+    module: "NodeNext",
+    strict: true,
+    skipLibCheck: true,
+    noEmit: true,
+    types: ["node"],
+    typeRoots,
+  }
+  writeFiles(folder, {
+    ...Object.fromEntries(examples.map((code, index) => [`example${index}.mts`, code])),
+    "wrong.mts": 'import { createClient } from "fsharp-live"\nawait createClient().call("eval", { code: 1 })',
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+  })
+  const tsc = join(repository, "node_modules/typescript/bin/tsc")
+  const { stdout } = await runProcess(process.execPath, [tsc], { cwd: folder })
+  expect(stdout.trim()).toMatch(/^wrong\.mts\(2,\d+\): error TS2322: Type 'number' is not .*'string'\.$/)
 }
 
 test("it installs from a git URL with install scripts skipped, and bundles itself on first run", async () => {
   const { bin, installed } = await install(`git+${pathToFileURL(clone).href}`, "--ignore-scripts")
   // Some versions of npm run a git dependency's prepare script in spite of the flag.
   rmSync(join(installed, "dist"), { recursive: true, force: true })
-  await expectToFindAnError(bin)
+  await expectToServe(createCli({ bin }))
+  expect(existsSync(join(installed, "dotnet/Compiler/Compiler.fsproj"))).toBe(true)
 })
 
 test("npm start in a fresh clone installs, builds and opens the example", async () => {
@@ -73,13 +99,14 @@ test("npm start in a fresh clone installs, builds and opens the example", async 
   })
 })
 
-test("it installs from npm pack, ready to run and without build leftovers", async () => {
+test("it installs from npm pack, ready to run, with its declarations and without build leftovers", async () => {
   await succeed(clone, process.execPath, "scripts/install-if-needed.js")
   writeFiles(clone, { "dotnet/Channel/obj/leftover": "", "dotnet/Channel/bin/leftover": "" })
   const destination = temporaryFolder()
   await succeed(clone, "npm", "pack", "--pack-destination", destination)
-  const { bin, installed } = await install(join(destination, readdirSync(destination)[0]!))
+  const { folder, bin, installed } = await install(join(destination, readdirSync(destination)[0]!))
   expect(existsSync(join(installed, "dist/cli.cjs"))).toBe(true)
   expect(readdirSync(join(installed, "dotnet/Channel")).filter((name) => ["bin", "obj"].includes(name))).toEqual([])
+  await expectDeclarationsToFitTheManual(folder)
   await expectToFindAnError(bin)
 })

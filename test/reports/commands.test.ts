@@ -3,7 +3,8 @@ import { basename, join } from "node:path"
 import { expect, test } from "vitest"
 import type { OutputOf } from "../../src/operations/index.ts"
 import type { TestReport } from "../../src/testing/report.ts"
-import { createCli, runProcess } from "../support/cli.ts"
+import { createCli } from "../support/cli.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { copyOfCafe } from "./cafe.ts"
 import { elementsOf } from "./xml.ts"
@@ -28,8 +29,7 @@ const linesIn = (cobertura: string) =>
     .toSorted()
 
 test("every line is covered or not as coverlet has it, in the table and in both reports", async () => {
-  const stock = await runProcess(
-    "dotnet",
+  const stock = await runStockMsBuild(
     ["test", "Cafe.Tests", "--collect", "XPlat Code Coverage", "--results-directory", join(out, "stock")],
     { cwd: root },
   )

@@ -1,7 +1,7 @@
 import { join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { configurationIn, readConfiguration } from "../../src/scripts/configuration.ts"
-import { createCli, runProcess } from "../support/cli.ts"
+import { createCli, runProcess, withoutStandbys } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 
 describe("reading", () => {
@@ -94,7 +94,7 @@ let onlyChecked (Some value) = value
     "app/wrong.fsx": "let length: string = Mode.onlyChecked (Some fsi.CommandLineArgs.Length)",
   })
   const app = join(root, "app")
-  const cli = createCli({ cwd: root })
+  const cli = createCli({ cwd: root, env: withoutStandbys })
 
   test("compile, into a library and a program that runs", async () => {
     const library = await cli.json(["compile", "--with", "lib"], { env: { OUT: join(root, "out") } })

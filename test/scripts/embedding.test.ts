@@ -1,45 +1,25 @@
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs"
+import { mkdirSync, symlinkSync } from "node:fs"
 import { createRequire } from "node:module"
 import { join } from "node:path"
 import { expect, test } from "vitest"
 import type * as exported from "../../src/client/index.ts"
-import { createCli, runProcess } from "../support/cli.ts"
+import { createCli, runProcess, withoutStandbys } from "../support/cli.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
+import { examples } from "./embedding-examples.ts"
 
 const cwd = temporaryFolder({ "package.json": '{ "type": "module" }' })
 const installed = join(cwd, "node_modules/fsharp-live")
 process.env.FSLIVE_HOME = createCli().home
+Object.assign(process.env, withoutStandbys)
 mkdirSync(join(cwd, "node_modules"))
 symlinkSync(repository, installed, "junction")
 
-const manual = readFileSync(join(repository, "docs/embedding.md"), "utf8")
-const examples = Array.from(manual.matchAll(/^```ts\n(.*?)^```/gms), ([, code]) => code!)
 const { createClient } = createRequire(join(cwd, "index.js"))("fsharp-live") as typeof exported
 const fsharp = createClient({ directory: cwd })
 
 test.each(examples.map((code, index) => [index + 1, code]))("the manual's example %i runs", async (_, code) => {
   writeFiles(cwd, { "example.js": code })
   expect(await runProcess(process.execPath, ["example.js"], { cwd })).toMatchObject({ code: 0, stdout: "", stderr: "" })
-})
-
-test("the examples fit the package's declarations, which refuse a wrong call", async () => {
-  const consumer = temporaryFolder({
-    "package.json": '{ "type": "module" }',
-    ...Object.fromEntries(examples.map((code, index) => [`example${index}.ts`, code])),
-    "wrong.ts": 'import { createClient } from "fsharp-live"\nawait createClient().call("eval", { code: 1 })',
-    "tsconfig.json":
-      '{ "compilerOptions": { "module": "NodeNext", "strict": true, "skipLibCheck": true, "noEmit": true, "types": ["node"] } }',
-  })
-  const copy = join(consumer, "node_modules/fsharp-live")
-  cpSync(join(repository, "package.json"), join(copy, "package.json"))
-  for (const name of ["zod", "@types"])
-    symlinkSync(join(repository, "node_modules", name), join(copy, "..", name), "junction")
-  const tsc = (...args: string[]) =>
-    runProcess(process.execPath, [join(repository, "node_modules/typescript/bin/tsc"), ...args], { cwd: consumer })
-  expect(await tsc("-p", join(repository, "tsconfig.types.json"), "--outDir", join(copy, "dist/types"))).toMatchObject({
-    code: 0,
-  })
-  expect((await tsc()).stdout.trim()).toMatch(/^wrong\.ts\(2,\d+\): error TS2322: Type 'number' is not .*'string'\.$/)
 })
 
 test.each([

@@ -3,7 +3,7 @@ import { join } from "node:path"
 import { expect, test } from "vitest"
 import type { Project } from "../../src/projects/project.ts"
 import { samplesOf } from "../../src/workspace/samples.ts"
-import { createCli } from "../support/cli.ts"
+import { createCli, withoutStandbys } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
@@ -37,7 +37,7 @@ test("an edited sample is checked again, by the watcher and in the projects that
     "App/App.fsproj": projectFile({ sources: ["App.fs"], references: ["../Data/Data.fsproj"] }),
     "App/App.fs": "module App\nlet name (text: string) : string = Data.Person.Parse(text).Name\n",
   })
-  const cli = createCli({ cwd })
+  const cli = createCli({ cwd, env: withoutStandbys })
   const codes = async () => (await cli.json(["check"])).value.diagnostics.map((found: any) => found.code)
   expect(await codes()).toEqual([])
 

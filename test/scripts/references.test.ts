@@ -2,7 +2,7 @@ import { rmSync } from "node:fs"
 import { homedir } from "node:os"
 import { join } from "node:path"
 import { assert, beforeAll, describe, expect, test } from "vitest"
-import { createCli } from "../support/cli.ts"
+import { createCli, withoutStandbys } from "../support/cli.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
 
 const manager = `namespace Constants
@@ -37,7 +37,7 @@ const cwd = temporaryFolder({
     ]),
   ),
 })
-const cli = createCli({ cwd })
+const cli = createCli({ cwd, env: withoutStandbys })
 const evaluate = (code: string, ...flags: string[]) => cli.run(["eval", ...flags, "-"], { stdin: code })
 const exec = (script: string, ...flags: string[]) => (
   writeFiles(cwd, { "main.fsx": script }),

@@ -1,6 +1,6 @@
 import { basename } from "node:path"
 import { expect, test } from "vitest"
-import { createCli } from "../support/cli.ts"
+import { createCli, withoutStandbys } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
 import { isRunning } from "../support/processes.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
@@ -40,7 +40,7 @@ const cwd = temporarySolution({
   "Web/Web.fsproj": projectFile({ sources: ["Web.fs"], sdk: "Microsoft.NET.Sdk.Web" }),
   "Web/Web.fs": web,
 })
-const cli = createCli({ cwd })
+const cli = createCli({ cwd, env: withoutStandbys })
 
 const evaluate = async (code: string) => (await cli.json(["eval", code])).value
 const valuesOf = async (code: string) =>

@@ -85,7 +85,10 @@ test("a value that now ends the worker is dropped, and a worker that keeps dying
   // Each successor is killed as soon as it exists, which spares it most of its start.
   for (const killed = new Set<number>(); status.state !== "Faulted"; status = await api("session-status")) {
     const worker = workersOf(daemon.pid).find((pid) => !killed.has(pid))
-    if (worker === undefined) continue
+    if (worker === undefined) {
+      await delay(100)
+      continue
+    }
     killed.add(worker)
     process.kill(worker, "SIGKILL")
     kills++

@@ -20,7 +20,7 @@ export async function cleanUp() {
 
 /** A new folder with these files. It is removed after the test file. */
 export function temporaryFolder(files: Files = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "fslive-test-")))
+  const folder = realpathSync.native(mkdtempSync(join(tmpdir(), "fslive-test-")))
   afterFile(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }))
   writeFiles(folder, files)
   return folder

@@ -1,8 +1,10 @@
 import { execFileSync } from "node:child_process"
-import { fileURLToPath } from "node:url"
+import { join } from "node:path"
+import { startBuildServer } from "./build-server.ts"
+import { repository } from "./folders.ts"
 
-export function setup() {
-  execFileSync(process.execPath, [fileURLToPath(new URL("../../scripts/build.js", import.meta.url))], {
-    stdio: "inherit",
-  })
+export async function setup() {
+  const server = await startBuildServer(repository)
+  execFileSync(process.execPath, [join(repository, "scripts/build.js")], { stdio: "inherit" })
+  return () => server.kill()
 }

@@ -1,8 +1,12 @@
 import { execFileSync } from "node:child_process"
+import { readFileSync } from "node:fs"
+import { attempt } from "../../src/base/attempt.ts"
 
 /** A zombie has ended, although it still has a pid. */
 export function isRunning(pid: number) {
-  return runningProcesses().some((entry) => entry.pid === pid)
+  if (process.platform !== "linux") return runningProcesses().some((entry) => entry.pid === pid)
+  // Tests ask this many times a second, and each run of ps reads every process.
+  return /\) [^ZX] /.test(attempt(() => readFileSync(`/proc/${pid}/stat`, "utf8")) ?? "")
 }
 
 export function descendantsOf(pid: number, all = runningProcesses()): number[] {

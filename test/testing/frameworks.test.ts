@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import { beforeAll, describe, expect, test } from "vitest"
 import type { TestReport, Trace } from "../../src/testing/report.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { parseTrx } from "../support/trx.ts"
 import { createCli, runProcess } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
@@ -72,7 +73,7 @@ let first: TestReport
 beforeAll(async () => {
   const [ours, built] = await Promise.all([
     cli.json<TestReport>(["test"]),
-    runProcess("dotnet", ["build"], { cwd: stockRoot }),
+    runStockMsBuild(["build"], { cwd: stockRoot }),
   ])
   if (built.code !== 0) throw new Error(built.stdout)
   if (ours.code !== 1) throw new Error(ours.stdout + ours.stderr)

@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { beforeAll, describe, expect, test } from "vitest"
 import { runStock, type StockOptions } from "../../src/testing/stock-runner.ts"
 import type { Suite } from "../../src/testing/suite.ts"
+import { runStockMsBuild } from "../support/dotnet.ts"
 import { parseTrx } from "../support/trx.ts"
 import { LiveWorkspace } from "../../src/workspace/live-workspace.ts"
 import { runProcess } from "../support/cli.ts"
@@ -83,7 +84,7 @@ async function stockVerdicts(project: string) {
 
 const first = new Map<string, Suite>()
 beforeAll(async () => {
-  const building = runProcess("dotnet", ["build"], { cwd: stockRoot })
+  const building = runStockMsBuild(["build"], { cwd: stockRoot })
   for (const project of projects) first.set(project, await run(project))
   const built = await building
   if (built.code !== 0) throw new Error(built.stdout)
