@@ -1,4 +1,14 @@
-import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync, statSync, writeFileSync } from "node:fs"
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs"
 import { join } from "node:path"
 import { attempt } from "./attempt.ts"
 import { hashOf } from "./hash.ts"
@@ -18,6 +28,11 @@ export function seal(folder: string): void {
   const files = filesUnder(folder).filter((path) => path !== sealFile)
   const digests = Object.fromEntries(files.map((path) => [path, digestOf(join(folder, path))]))
   writeFileSync(join(folder, sealFile), JSON.stringify({ version, files: digests } satisfies Seal))
+}
+
+/** For a folder that is about to change. */
+export function unseal(folder: string): void {
+  rmSync(join(folder, sealFile), { force: true })
 }
 
 /** Whether the folder was sealed, and still has each file as it was then. */

@@ -1,3 +1,7 @@
+import { rmSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { attempt } from "./attempt.ts"
+import type { Diagnostic } from "./diagnostic.ts"
 import { FsliveError, messageOf } from "./errors.ts"
 import { cacheDirectory, homeDirectory } from "./paths.ts"
 
@@ -9,6 +13,7 @@ const fullDisk =
   /\b(ENOSPC|EDQUOT|EFBIG)\b|no space left on device|not enough space on the disk|disk quota exceeded|file too large|too large for the file system|disk is full/i
 const readOnly = /\b(EROFS|EACCES|EPERM)\b|read-only file system|permission denied|access to the path .* is denied/i
 const outOfFiles = /\b(EMFILE|ENFILE)\b|too many open files/i
+const probeBytes = 1 << 20
 
 /** The fault that an error, or a tool's output, tells of. A refusal counts only in our own folders. */
 export function systemFaultIn(said: unknown): SystemFault | undefined {
@@ -20,9 +25,29 @@ export function systemFaultIn(said: unknown): SystemFault | undefined {
   return undefined
 }
 
+/** But for a failure to write, a compiler's diagnostic is about the user's code, whatever words it quotes. */
+export function throwIfSystemFaultAmong(
+  diagnostics: readonly Pick<Diagnostic, "severity" | "code" | "message">[],
+): void {
+  for (const { severity, code, message } of diagnostics)
+    if (severity === "error" && !/^(?!FS2014|CS0016|CS2012)(FS|CS|BC)\d/.test(code)) throwIfSystemFault(message)
+}
+
 export function throwIfSystemFault(said: unknown): void {
   const fault = systemFaultIn(said)
   if (fault) throw fault
+}
+
+/** For a tool that has failed, and may not have said why: tries whether the folder that it wrote to takes a file. */
+export function throwIfUnwritable(folder: string): void {
+  const probe = join(folder, "probe")
+  try {
+    writeFileSync(probe, Buffer.alloc(probeBytes))
+  } catch (error) {
+    throwIfSystemFault(`${messageOf(error)} (in ${folder})`)
+  } finally {
+    attempt(() => rmSync(probe))
+  }
 }
 
 /** An error of the system gains its cause and its fix. Any other stays as it is. */

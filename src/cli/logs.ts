@@ -1,4 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, watch } from "node:fs"
+import { attempt } from "../base/attempt.ts"
 import { FsliveError } from "../base/errors.ts"
 import { logFile } from "../base/home.ts"
 import { homeDirectory } from "../base/paths.ts"
@@ -30,12 +31,14 @@ export async function showLogs({ json, lines, follow }: LogOptions): Promise<voi
     shown = now
   }
   mkdirSync(homeDirectory(), { recursive: true, mode: 0o700 })
-  const watcher = watch(homeDirectory(), printNew)
+  const watcher = attempt(() => watch(homeDirectory(), printNew))
+  // The system may have no watches left.
+  const poll = watcher ? undefined : setInterval(printNew, 500)
   printNew()
   await new Promise((resolve, reject) => {
-    watcher.once("error", reject)
+    watcher?.once("error", reject)
     process.once("SIGINT", resolve)
-  }).finally(() => watcher.close())
+  }).finally(() => (watcher?.close(), clearInterval(poll)))
 }
 
 function wholeLinesOf(file: string): string {

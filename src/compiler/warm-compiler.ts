@@ -110,7 +110,9 @@ export class WarmCompiler {
       phases: Object.fromEntries(answer.phases.map(({ name, milliseconds }) => [name, milliseconds])),
       surface: perFile || failed ? answer.surface : hashOf(await readFile(output.path)),
       isUsable: () => failed || written || host.alive,
-      image: () => (linking ??= link()),
+      // A link that failed for want of room may be tried again.
+      image: () =>
+        (linking ??= link().catch((error: unknown) => ((linking = undefined), Promise.reject(error as Error)))),
     }
   }
 }

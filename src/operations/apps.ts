@@ -1,6 +1,6 @@
 import { z } from "zod"
 import { diagnostic } from "../base/diagnostic.ts"
-import { FsliveError } from "../base/errors.ts"
+import { FsliveError, isCancellation } from "../base/errors.ts"
 import type { RunListener } from "../reload/apps.ts"
 import { defineOperation, place } from "./define.ts"
 import { progressTo, withProgress } from "./progress.ts"
@@ -30,6 +30,7 @@ const run = defineOperation({
     }
     const ended = AbortSignal.any([call.signal, workspace.closed])
     const diagnostics = await withProgress(workspace, call, () => call.apps.run(workspace, input, listener, ended))
+    if (!isCancellation(workspace.closed.reason)) workspace.closed.throwIfAborted()
     if (workspace.closed.aborted) throw new FsliveError("unavailable", "The daemon has stopped, and the app with it.")
     return { diagnostics }
   },

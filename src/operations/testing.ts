@@ -2,7 +2,7 @@ import { existsSync } from "node:fs"
 import { resolve } from "node:path"
 import { z } from "zod"
 import { aborted } from "../base/aborted.ts"
-import { FsliveError } from "../base/errors.ts"
+import { FsliveError, isCancellation } from "../base/errors.ts"
 import { explanation, testReport, trace } from "../testing/report.ts"
 import { testScope } from "../testing/scope.ts"
 import type { Asking } from "../testing/testing.ts"
@@ -99,6 +99,8 @@ const watch = defineOperation({
       throw new FsliveError("usage", "watch needs the file watcher. Leave out --no-watch, or use check and test.")
     const workspace = await call.workspaces.require({ ...input, watch: true })
     const ended = AbortSignal.any([call.signal, workspace.closed])
+    // Listeners are removed on an abort, which must therefore be still to come.
+    ended.throwIfAborted()
     const following = call.testing.follow(
       workspace,
       askingOf(input, call),
@@ -125,6 +127,7 @@ const watch = defineOperation({
       unsubscribe()
     }
     if (call.signal.aborted) return {}
+    if (!isCancellation(workspace.closed.reason)) workspace.closed.throwIfAborted()
     throw new FsliveError("unavailable", "The daemon has stopped watching. Run fslive watch to start again.")
   },
 })

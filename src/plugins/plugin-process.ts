@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
+import { wasKilled } from "../processes/killed.ts"
 import { listenPrivately } from "../processes/private-socket.ts"
 import { onOutput, outputDrained } from "../processes/run.ts"
 import { describeExit, spawnOwned } from "../processes/spawn.ts"
@@ -19,6 +20,8 @@ export class PluginProcess {
   /** Says how it ended. */
   readonly ended: Promise<string>
   hasEnded = false
+  /** From outside, so another process may well fare better. */
+  wasKilled = false
   readonly #stopping = new AbortController()
   readonly #sides = new Map<number, DaemonSide>()
   readonly #link: Promise<Link>
@@ -64,6 +67,7 @@ export class PluginProcess {
         return socket.close()
       })
       const exit = await spawned.exited
+      this.wasKilled = wasKilled(exit)
       await outputDrained(spawned)
       return `Its process ended with ${describeExit(exit)}. ${printed}`.trim()
     } finally {

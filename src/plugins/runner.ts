@@ -73,7 +73,7 @@ export class Runner {
     this.#ask = process.attach(this.#side(), this.#stopping.signal)
     setMaxListeners(0, this.#stopping.signal)
     this.#stopped.catch(() => {})
-    void process.ended.then((how) => this.#giveUp(how))
+    void process.ended.then((how) => this.#giveUp(how, process.wasKilled ? { mayRecover: true } : {}))
     this.loading = this.#load().then(() => neighbours.onLoaded())
     this.working = this.loading.then(() => this.#work())
   }

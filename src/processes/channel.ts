@@ -8,6 +8,7 @@ import {
 } from "vscode-jsonrpc/node"
 import type { z } from "zod"
 import { FsliveError, messageOf } from "../base/errors.ts"
+import { systemFaultIn } from "../base/system-faults.ts"
 import { type Protocol, versionOf } from "../protocol/define.ts"
 import { listenPrivately } from "./private-socket.ts"
 
@@ -41,6 +42,7 @@ export class ChannelClosed extends FsliveError {}
 
 const requestCancelled = -32800
 const handlerThrew = -32603
+const inputOutputFailure = /\b(IOException|UnauthorizedAccessException|ArgumentOutOfRangeException): .*/
 /** The library takes a turn of the event loop to decode each message, and another to hand it over. */
 const quietTurns = 5
 
@@ -89,7 +91,10 @@ async function greet<P extends Protocol>(protocol: P, socket: Socket): Promise<C
         const { code } = error as { code?: unknown }
         if (code === requestCancelled) throw new FsliveError("cancelled", `${method} was cancelled.`)
         if (code === handlerThrew)
-          throw new FsliveError("unavailable", `The ${protocol.host} host failed: ${messageOf(error)}`)
+          throw (
+            systemFaultIn(inputOutputFailure.exec(messageOf(error))?.[0] ?? "") ??
+            new FsliveError("unavailable", `The ${protocol.host} host failed: ${messageOf(error)}`)
+          )
         throw new ChannelClosed("unavailable", `The process of the ${protocol.host} host has ended.`)
       } finally {
         signal?.removeEventListener("abort", cancel)

@@ -1,4 +1,4 @@
-import { FsliveError } from "../base/errors.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { describeExit, type Exit } from "./spawn.ts"
 
@@ -24,7 +24,7 @@ export function wasKilled({ code, signal }: Exit): boolean {
   return signal === "SIGKILL" || signal === "SIGTERM" || code === 137 || code === 143
 }
 
-export function isKill(error: unknown): error is ProcessEnded {
+export function isKill(error: unknown): boolean {
   return error instanceof ProcessEnded && wasKilled(error.ending)
 }
 
@@ -34,7 +34,7 @@ export async function againIfKilled<T>(work: () => Promise<T>): Promise<T> {
     return await work()
   } catch (error) {
     if (!isKill(error)) throw error
-    log(`${error.message.split(". ")[0]}. Its work is done again.`)
+    log(`${messageOf(error).split(". ")[0]}. Its work is done again.`)
     return work()
   }
 }

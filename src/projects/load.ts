@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os"
 import { basename, dirname, extname, join } from "node:path"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
+import { isIntact, seal, unseal } from "../base/seal.ts"
 import { findSdk, type Sdk } from "../processes/sdk.ts"
 import { Description } from "./descriptions.ts"
 import { errorIn, loadErrors } from "./diagnostics.ts"
@@ -67,12 +68,14 @@ async function describe(
 ): Promise<MsBuildRecord[]> {
   tools.progress(`Restoring and loading ${basename(target.path)}`)
   const outputDirectory = join(tools.buildDirectory, "load")
-  // A killed MSBuild can leave a half-written file that looks up to date.
-  const unfinished = join(tools.buildDirectory, "load.unfinished")
-  if (existsSync(unfinished))
-    for (const folder of [outputDirectory, restoreDirectory(tools)]) await rm(folder, { recursive: true, force: true })
-  await mkdir(outputDirectory, { recursive: true })
-  await writeFile(unfinished, "")
+  // A file that a killed MSBuild left half-written, or that was damaged since, would look up to date.
+  const folders = [outputDirectory, restoreDirectory(tools)]
+  const isSound = folders.every(isIntact)
+  for (const folder of folders) {
+    if (isSound) unseal(folder)
+    else await rm(folder, { recursive: true, force: true })
+    await mkdir(folder, { recursive: true })
+  }
 
   const traversal = join(outputDirectory, "load.proj")
   const items = roots.map((path) => `<FsliveRoot Include="${escapeForMsBuild(path)}" />`).join("\n")
@@ -90,7 +93,7 @@ async function describe(
   const first = await run("-restore")
   // MSBuild goes no further than a restore that logged an error, however many projects it did restore.
   const records = listsNamed(first, "describing").length > 0 ? first : [...first, ...(await run())]
-  await rm(unfinished, { force: true })
+  folders.forEach(seal)
   return records
 }
 

@@ -1,12 +1,14 @@
 import { existsSync } from "node:fs"
 import { basename, extname, join, sep } from "node:path"
 import { FsliveError } from "../base/errors.ts"
+import { throwIfSystemFault, throwIfSystemFaultAmong } from "../base/system-faults.ts"
 import { ensureHost } from "../processes/host-build.ts"
+import { ProcessEnded, wasKilled } from "../processes/killed.ts"
 import { runToEnd } from "../processes/run.ts"
 import { buildEnvironment, type Sdk } from "../processes/sdk.ts"
 import { ancestorsOf } from "./folders.ts"
 import type { Target, Tools } from "./project.ts"
-import { type MsBuildRecord, parseRecords } from "./records.ts"
+import { type DiagnosticRecord, type MsBuildRecord, parseRecords } from "./records.ts"
 import { isSolutionFile } from "./solution-file.ts"
 
 export type MsBuildRun = {
@@ -19,6 +21,8 @@ export type MsBuildRun = {
   readonly outputDirectory: string
   readonly properties: Readonly<Record<string, string>>
 }
+
+const killed = { code: null, signal: "SIGKILL" }
 
 export function restoreDirectory({ buildDirectory }: Tools): string {
   return join(buildDirectory, "restore")
@@ -52,11 +56,22 @@ export async function runMsBuild(run: MsBuildRun, tools: Tools): Promise<{ ok: b
     ...Object.entries(properties).map(([name, value]) => `-p:${name}=${escapeForMsBuild(value)}`),
   ]
   const env = { ...buildEnvironment, MSBUILDLOGIMPORTS: run.step === "load" ? "1" : undefined }
-  const { ok, output } = await runToEnd({ command: sdk.dotnet, args, cwd: target.directory, env }, tools.signal)
+  const { ok, output, exit } = await runToEnd({ command: sdk.dotnet, args, cwd: target.directory, env }, tools.signal)
   const { records, otherOutput } = parseRecords(output)
+  const diagnostics = records.filter((record) => record.kind === "diagnostic")
+  // What a run said before it was cut short is no answer, and neither is the failure that the machine caused.
+  if (wasKilled(exit) || diagnostics.some(tellsOfKill))
+    throw new ProcessEnded("MSBuild", wasKilled(exit) ? exit : killed)
+  throwIfSystemFaultAmong(diagnostics)
+  if (!ok) throwIfSystemFault(otherOutput)
   if (!ok && !records.some((record) => record.kind === "diagnostic" && record.severity === "error"))
     throw new FsliveError("unavailable", `MSBuild failed on ${target.path} without naming an error.\n${otherOutput}`)
   return { ok, records }
+}
+
+/** Of one of MSBuild's own nodes, or of a compiler that it ran. */
+function tellsOfKill({ code, message }: DiagnosticRecord): boolean {
+  return code === "MSB4166" || (code === "MSB6006" && /exited with code (137|143)\b/.test(message))
 }
 
 /** Safe in a property, in an item, in XML and on the command line. */

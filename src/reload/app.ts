@@ -2,6 +2,8 @@ import { isCancellation, messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
 import { isError } from "../base/severity.ts"
+import { systemFaultIn } from "../base/system-faults.ts"
+import { againIfKilled } from "../processes/killed.ts"
 import type { Project } from "../projects/project.ts"
 import type { Build, Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
@@ -69,11 +71,14 @@ export class App {
       const generation = this.workspace.latest
       if (this.#closed || !generation || generation.number <= this.#answered) return
       const startedAt = performance.now()
-      const effect = await this.#follow(generation).catch((error: unknown): Effect | undefined =>
-        isCancellation(error) ? undefined : { outcome: "errors", reason: messageOf(error) },
-      )
+      let mayPass = false
+      const effect = await againIfKilled(() => this.#follow(generation)).catch((error: unknown): Effect | undefined => {
+        const fault = systemFaultIn(error)
+        mayPass = fault !== undefined
+        return isCancellation(error) ? undefined : { outcome: "errors", reason: messageOf(fault ?? error) }
+      })
       if (!effect) return
-      this.#answered = generation.number
+      if (!mayPass) this.#answered = generation.number
       const compiling = Object.values(generation.phases).reduce((sum, milliseconds) => sum + milliseconds, 0)
       this.#lastReload = {
         generation: generation.number,

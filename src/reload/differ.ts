@@ -2,6 +2,7 @@ import { join } from "node:path"
 import { log, type Progress } from "../base/log.ts"
 import { type Child, startChild } from "../processes/child.ts"
 import { ensureHost } from "../processes/host-build.ts"
+import { againIfKilled } from "../processes/killed.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import { differProtocol } from "../protocol/patch.ts"
 import type { Workspace } from "../workspace/workspace.ts"
@@ -14,7 +15,7 @@ const differs = new WeakMap<Workspace, Promise<Differ>>()
 export function differOf(workspace: Workspace, sdk: Sdk, progress: Progress): Promise<Differ> {
   const known = differs.get(workspace)
   if (known) return known
-  const started = start(workspace, sdk, progress)
+  const started = againIfKilled(() => start(workspace, sdk, progress))
   differs.set(workspace, started)
   const forget = (): void => void differs.delete(workspace)
   started.then(({ ended }) => ended).then(forget, forget)

@@ -1,11 +1,12 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises"
 import { join } from "node:path"
-import { FsliveError, messageOf } from "../base/errors.ts"
+import { messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
-import { type Channel, openDoor } from "../processes/channel.ts"
+import { type Channel, ChannelClosed, openDoor } from "../processes/channel.ts"
 import { ensureHost } from "../processes/host-build.ts"
+import { ProcessEnded } from "../processes/killed.ts"
 import type { Sdk } from "../processes/sdk.ts"
-import { describeExit, type Spawned, spawnOwned } from "../processes/spawn.ts"
+import { type Spawned, spawnOwned } from "../processes/spawn.ts"
 import { replProtocol } from "../protocol/repl.ts"
 import { prepareLaunch, type Top } from "../sessions/launch.ts"
 import type { Variables } from "./configuration-file.ts"
@@ -51,7 +52,7 @@ export async function startWorker(recipe: Recipe, scratchDirectory: string, prog
     const channel = await Promise.race([door.channel, spawned.exited]).finally(() => void door.close())
     if (!("request" in channel)) {
       const said = String(spawned.process.stderr?.read() ?? "")
-      throw new FsliveError("unavailable", `F# Interactive ended with ${describeExit(channel)}. ${said}`.trim())
+      throw new ProcessEnded("F# Interactive", channel, said)
     }
     await channel.request("prepareScript", {
       references,
@@ -63,6 +64,6 @@ export async function startWorker(recipe: Recipe, scratchDirectory: string, prog
     return { ...spawned, channel, variables }
   } catch (error) {
     await spawned.kill()
-    throw error
+    throw error instanceof ChannelClosed ? new ProcessEnded("F# Interactive", await spawned.exited) : error
   }
 }

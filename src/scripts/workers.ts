@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { isCancellation, messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { homeDirectory } from "../base/paths.ts"
+import { againIfKilled } from "../processes/killed.ts"
 import { emptyRun } from "../protocol/scripts.ts"
 import type { Variables } from "./configuration-file.ts"
 import { startKeyOf } from "./environment.ts"
@@ -37,7 +38,7 @@ export class ScriptWorkers {
 
   /** The worker is ended when the job is over, or by an abort. */
   async lend<T>(recipe: Recipe, { progress, signal }: Asker, job: (worker: ScriptWorker) => Promise<T>): Promise<T> {
-    const worker = (await this.#take(keyOf(recipe))) ?? (await this.#start(recipe, progress))
+    const worker = (await this.#take(keyOf(recipe))) ?? (await againIfKilled(() => this.#start(recipe, progress)))
     const kill = (): void => void worker.kill()
     const renewal = setTimeout(() => this.#renew(recipe), renewalDelayMs)
     signal.addEventListener("abort", kill)

@@ -1,4 +1,5 @@
 import { isCancellation, messageOf } from "../base/errors.ts"
+import { throwIfSystemFault } from "../base/system-faults.ts"
 import type { Image, Project } from "../projects/project.ts"
 import type { Build, Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
@@ -20,6 +21,8 @@ export async function buildTops(workspace: Workspace, chosen: Chosen, signal: Ab
       outcome.status === "rejected" ? [{ name: tops[index]?.name, error: outcome.reason as unknown }] : [],
     )
     if (generation.superseded.aborted && failures.some(({ error }) => isCancellation(error))) continue
+    // A session that went on without the project would lack it until the next save.
+    for (const { error } of failures) throwIfSystemFault(error)
     const { builds, notices } = withoutNamesakes(
       outcomes.flatMap((one) => (one.status === "fulfilled" ? one.value : [])),
     )

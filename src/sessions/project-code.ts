@@ -1,6 +1,7 @@
 import { delimiter } from "node:path"
 import { messageOf } from "../base/errors.ts"
 import type { Progress } from "../base/log.ts"
+import { explained } from "../base/system-faults.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import type { Image } from "../projects/project.ts"
 import type { Frame } from "../protocol/repl.ts"
@@ -109,7 +110,7 @@ export class ProjectCode {
   /** Brings the worker to the files as they are now. An abort ends the wait for the compiler, but never a patch. */
   async follow(signal: AbortSignal): Promise<Followed> {
     const built = await unlessAborted(this.#newBuilds(signal), signal).catch(
-      (error: unknown) => `the project no longer loads. ${messageOf(error)}`,
+      (error: unknown) => `the project no longer loads. ${messageOf(explained(error))}`,
     )
     this.#whyBehind = typeof built === "string" ? built : undefined
     if (typeof built !== "object") return nothing

@@ -1,5 +1,6 @@
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { ChildEnded } from "../processes/child.ts"
+import { wasKilled } from "../processes/killed.ts"
 import { describeExit } from "../processes/spawn.ts"
 import type { Delta } from "../protocol/probes.ts"
 import type { Case, CaseResult } from "../protocol/test-host.ts"
@@ -114,11 +115,18 @@ export async function runAttempt(
     }
     if (watchdog.hang) return { ...attempt(), interruption: watchdog.hang }
     const report = host.crashReport()
-    if (program.engine.throughMain && watchdog.running.length === 0 && error.ending.code !== null && !report) {
+    if (
+      program.engine.throughMain &&
+      watchdog.running.length === 0 &&
+      error.ending.code !== null &&
+      !report &&
+      !wasKilled(error.ending)
+    ) {
       await noteExitCode(error.ending.code)
       return attempt()
     }
-    return { ...attempt(), interruption: crashOf(describeExit(error.ending), report, watchdog.running) }
+    const crash = crashOf(describeExit(error.ending), report, watchdog.running)
+    return { ...attempt(), interruption: { ...crash, wasKilled: wasKilled(error.ending) } }
   } finally {
     watchdog.stop()
     signal.removeEventListener("abort", stop)

@@ -1,4 +1,5 @@
 import { messageOf } from "../base/errors.ts"
+import { explained } from "../base/system-faults.ts"
 import type { Generation } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { dataKeyOf } from "./data-key.ts"
@@ -86,7 +87,7 @@ export class Follower {
       onVerdict(testEvent(path, report, confirmed))
     } catch (error) {
       if (signal.aborted || this.#workspace.closed.aborted || generation.superseded.aborted) return
-      const problems = [{ project: "", message: `The tests could not be run: ${messageOf(error)}` }]
+      const problems = [{ project: "", message: `The tests could not be run: ${messageOf(explained(error))}` }]
       const nothing = { diagnostics: [], ran: 0, tests: [], runners: [], phases: { link: 0, run: 0 } }
       onVerdict(testEvent(path, { ...nothing, ok: false, generation: generation.number, problems }))
     }

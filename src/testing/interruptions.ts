@@ -4,6 +4,8 @@ export type Interruption = {
   /** Completes "The test ...". */
   readonly cause: string
   readonly report: string | undefined
+  /** Something outside the process may have ended it. */
+  readonly wasKilled?: boolean
   /** The cases that had started and not finished, earliest first. */
   readonly running: readonly string[]
 }
@@ -13,25 +15,32 @@ const keptReportLength = 3000
 
 /** Discovery and fixtures are not tests, so a short limit for tests does not hurry them. */
 const shortestPauseSeconds = 15
+const tickMs = 100
+const longestTickMs = 300
 
 /** Holds one process's tests to the time limit. */
 export class Watchdog {
   readonly #startTimes = new Map<string, number>()
   readonly #timer: NodeJS.Timeout
-  #lastNews = performance.now()
+  /** It stands still while this process does, as on a machine that is asleep or swapping. */
+  #clock = 0
+  #lastNews = 0
   /** Set once the limit has passed. */
   hang: Interruption | undefined
 
   constructor(timeoutSeconds: number, onHang: () => void) {
+    let tickedAt = performance.now()
     this.#timer = setInterval(() => {
+      this.#clock += Math.min(performance.now() - tickedAt, longestTickMs)
+      tickedAt = performance.now()
       const [oldest] = this.#startTimes.values()
       const limit = oldest === undefined ? Math.max(timeoutSeconds, shortestPauseSeconds) : timeoutSeconds
-      if (performance.now() - (oldest ?? this.#lastNews) < limit * 1000) return
+      if (this.#clock - (oldest ?? this.#lastNews) < limit * 1000 + tickMs) return
       const cause = `did not finish within ${limit} s. Allow more with --timeout.`
       this.hang = { type: "hang", cause, report: undefined, running: this.running }
       this.stop()
       onHang()
-    }, 100)
+    }, tickMs)
   }
 
   /** Earliest first. */
@@ -41,7 +50,7 @@ export class Watchdog {
 
   started(id: string): void {
     this.#startTimes.delete(id)
-    this.#startTimes.set(id, performance.now())
+    this.#startTimes.set(id, this.#clock)
   }
 
   finished(id: string): void {
@@ -50,7 +59,7 @@ export class Watchdog {
   }
 
   noteProgress(): void {
-    this.#lastNews = performance.now()
+    this.#lastNews = this.#clock
   }
 
   stop(): void {

@@ -1,6 +1,8 @@
 import { readdir } from "node:fs/promises"
 import { isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
+import { throwIfSystemFault } from "../base/system-faults.ts"
+import { isKill } from "../processes/killed.ts"
 import type { Build } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { type Attempt, Declined, type Patching, runAttempt, type RunOptions, type Selection } from "./attempt.ts"
@@ -89,7 +91,11 @@ export class ProjectHosts {
           this.#inStandby(subject, program, gathering, selection, order)
         return gathering.finish("fresh", runnerOf(program), await runSuite(run, this.#progress))
       } catch (error) {
-        if (order.signal.aborted || isCancellation(error)) throw error
+        // The stock runner would be no cure for these, and its results would last.
+        if (order.signal.aborted || isCancellation(error) || isKill(error)) throw error
+        throwIfSystemFault(error)
+        // The host's program may have gone from the cache.
+        if (!(error instanceof Declined)) this.#route = undefined
         if (!(error instanceof Declined) || error.message.includes("\n"))
           log(`The test host of ${build.project.name} failed: ${messageOf(error)}`)
         reason = firstLine(error)
@@ -144,8 +150,10 @@ export class ProjectHosts {
 
   routeFor(build: Build): Promise<Route> {
     const key = build.layout.id
-    if (this.#route?.key !== key) this.#route = { key, route: this.#chooseRoute(build) }
-    return this.#route.route
+    if (this.#route?.key === key) return this.#route.route
+    const chosen = (this.#route = { key, route: this.#chooseRoute(build) })
+    chosen.route.catch(() => this.#route === chosen && (this.#route = undefined))
+    return chosen.route
   }
 
   readonly #progress = (message: string): void => this.#workspace.progress.emit(message)
@@ -186,7 +194,10 @@ export class ProjectHosts {
     if ("reason" in choice) return choice
     return buildHostProgram(choice.engine, build, this.#progress).then(
       (program) => ({ program }),
-      (error: unknown) => ({ reason: firstLine(error) }),
+      (error: unknown) => {
+        throwIfSystemFault(error)
+        return { reason: firstLine(error) }
+      },
     )
   }
 }

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto"
 import { messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { log } from "../base/log.ts"
+import { againIfKilled } from "../processes/killed.ts"
 import type { Build, Generation, ProjectOutcome } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { casesOf, Catalogue, type Describing } from "./catalogue.ts"
@@ -165,7 +166,7 @@ export class ProjectTests {
 
   /** Undefined if the code cannot be given probes. Every change then runs every test. */
   async #mapOf(build: Build): Promise<CodeMap | undefined> {
-    return this.#prober.mapOf(build).catch((error: unknown) => {
+    return againIfKilled(() => this.#prober.mapOf(build)).catch((error: unknown) => {
       log(`${build.project.name} runs without selection: ${messageOf(error)}`)
       return undefined
     })

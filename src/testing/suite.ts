@@ -20,6 +20,8 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
   const interruptions = { crash: 0, hang: 0 }
   const unexplained: (Interruption & { readonly subject: string })[] = []
   const explainedCauses = new Set<string>()
+  /** A first kill is taken to have come from outside, and is held against no test. */
+  let hasExcusedKill = false
   const hasGivenUp = (): boolean =>
     interruptions.crash >= mostInterruptions.crash || interruptions.hang >= mostInterruptions.hang
   const nameOf = (id: string): string => cases.get(id)?.name ?? id
@@ -30,6 +32,12 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
     for (const found of outcome.cases) if (!cases.has(found.id)) cases.set(found.id, found)
     for (const [id, reported] of outcome.results) if (reported.length > 0) results.set(id, reported)
     for (const problem of outcome.problems) problems.add(problem)
+    if (outcome.interruption?.wasKilled && !hasExcusedKill) {
+      hasExcusedKill = true
+      progress("The test process was killed. Its remaining tests run in another.")
+      const left = unfinished(only ?? undefined)
+      return only && left.length === 0 ? undefined : attempt(only && left)
+    }
     if (outcome.interruption) interruptions[outcome.interruption.type]++
     return outcome.interruption
   }
@@ -57,6 +65,9 @@ export async function runSuite(run: (selection: Selection) => Promise<Attempt>, 
       const alone = await attempt([id])
       if (alone && !results.has(id)) return blame(id, "The test", alone)
     }
+    // A machine that stalls holds up every running test. Tests that block each other do so again.
+    if (type === "hang" && !hasGivenUp() && !(await run({ only: running, except: [] })).interruption)
+      return progress(`${running.map(nameOf).join(", ")} ran out of time once, and finished when run again.`)
     const subject = `Although none does so alone, something that ran beside ${running.map(nameOf).join(", ")}`
     unexplained.push({ ...interruption, subject })
   }

@@ -4,6 +4,7 @@ import { Emitter } from "../base/emitter.ts"
 import { messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
+import { againIfKilled } from "../processes/killed.ts"
 import type { Generation, ProjectOutcome } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { dataKeyOf } from "./data-key.ts"
@@ -108,7 +109,9 @@ export class WorkspaceTests {
       signal.throwIfAborted()
       const tests = this.#testsOf(outcome)
       const own = { ...request, rules, dataKey, signal }
-      return compiles ? tests.answer(generation, outcome, own) : tests.withErrors(generation, outcome, own)
+      return compiles
+        ? againIfKilled(() => tests.answer(generation, outcome, own))
+        : tests.withErrors(generation, outcome, own)
     })
     const trace = traceOf(generation, projects)
     const found = this.#foundFor(generation)

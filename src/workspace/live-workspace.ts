@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync } from "node:fs"
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs"
 import { rm } from "node:fs/promises"
 import { join } from "node:path"
 import { Emitter } from "../base/emitter.ts"
@@ -6,6 +6,7 @@ import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
 import { hasErrors } from "../base/severity.ts"
+import { explained } from "../base/system-faults.ts"
 import { type FileOutline, Outlines } from "../compiler/outlines.ts"
 import { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { findSdk } from "../processes/sdk.ts"
@@ -15,7 +16,7 @@ import type { Build, Generation } from "./generation.ts"
 import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
-import { chosenRoute, Routes } from "./routes.ts"
+import { chosenRoute, MustRecompile, Routes } from "./routes.ts"
 import { changedFiles, closureOf, ownTexts, type Snapshot, sourcesOf, takeSnapshot, withTexts } from "./snapshot.ts"
 import { type CompiledSolution, type References, SolutionCompiler } from "./solution-compiler.ts"
 import { SolutionLoader } from "./solution-loader.ts"
@@ -54,6 +55,7 @@ export class LiveWorkspace implements Workspace {
   #pass: Pass | undefined
   #samples: readonly string[] = []
   #draft: AbortController | undefined
+  #closed: Promise<void> | undefined
 
   constructor(target: Target, directory: string) {
     const route = chosenRoute()
@@ -63,17 +65,27 @@ export class LiveWorkspace implements Workspace {
     const buildDirectory = join(directory, "build")
     rmSync(this.scratchDirectory, { recursive: true, force: true })
     for (const folder of [this.scratchDirectory, buildDirectory]) mkdirSync(folder, { recursive: true, mode: 0o700 })
+    writeFileSync(this.#mark, "")
     const msbuild = new MsBuild({ buildDirectory, progress: this.#report, signal: this.closed })
     this.#loader = new SolutionLoader(target, this.#disk, msbuild, () => this.#supersede())
     this.#routes = new Routes(this.#warm, msbuild)
     this.#images = new Images(join(this.scratchDirectory, "images"))
     this.#compiler = new SolutionCompiler(this.#routes, this.#images, this.#report)
-    this.#layouts = new Layouts(msbuild)
+    this.#layouts = new Layouts(msbuild, this.#disk)
     // The host starts while MSBuild loads. A failure comes up again, and is reported, at the first compile.
     if (route !== "dotnet-build")
       findSdk(target.directory)
         .then((sdk) => this.#warm.host(sdk))
         .catch(() => {})
+  }
+
+  /** False once someone has cleared the cache, and with it files that its processes and its memory rely on. */
+  get isIntact(): boolean {
+    return existsSync(this.#mark)
+  }
+
+  get #mark(): string {
+    return join(this.scratchDirectory, "in-use")
   }
 
   get watching(): boolean {
@@ -95,10 +107,9 @@ export class LiveWorkspace implements Workspace {
   async draft(texts: readonly UnsavedText[]): Promise<Generation> {
     this.#draft?.abort(new FsliveError("cancelled", "Newer text replaced this work."))
     const { signal } = (this.#draft = new AbortController())
-    const saved = await this.current()
-    for (const { path } of texts) this.#routes.requireFromText(saved.solution, path)
-    const superseded = AbortSignal.any([signal, saved.superseded])
-    return this.#passes.run(async () => {
+    return this.#afterSaved(async (saved) => {
+      for (const { path } of texts) this.#routes.requireFromText(saved.solution, path)
+      const superseded = AbortSignal.any([signal, saved.superseded])
       const snapshot = withTexts(this.#originOf(saved).snapshot, texts)
       const compiled = await this.#compileOver(saved, snapshot, superseded)
       const unsaved = texts.map(({ path }) => path)
@@ -122,14 +133,12 @@ export class LiveWorkspace implements Workspace {
   async view(texts: readonly UnsavedText[]): Promise<View> {
     const loaded = await this.#loader.current()
     const snapshot = withTexts(takeSnapshot(loaded, this.#disk), ownTexts(loaded.solution, texts))
-    const settle = async (project: Project): Promise<References> => {
-      const saved = await this.current()
-      return this.#passes.run(async () => {
+    const settle = (project: Project): Promise<References> =>
+      this.#afterSaved(async (saved) => {
         if (!this.#compiler.referencesOf(snapshot, project).isSettled)
           await this.#compileOver(saved, snapshot, saved.superseded)
         return this.#compiler.referencesOf(snapshot, project)
       })
-    }
     return new View(snapshot, { warm: this.#warm, compiler: this.#compiler, images: this.#images, settle })
   }
 
@@ -141,11 +150,12 @@ export class LiveWorkspace implements Workspace {
     const { snapshot, compiled } = origin
     const members = closureOf(snapshot, project)
     const linking = members.flatMap(({ id }) => compiled.compilations.get(id)?.image() ?? [])
-    const images = await Promise.all(linking).catch((error: unknown) => {
+    const giveUp = (error: unknown): never => {
       if (isCancellation(error)) this.#startOver(generation)
       throw error
-    })
-    const layout = await this.#images.reading(images, () => this.#layouts.of(snapshot, project, images))
+    }
+    const images = await Promise.all(linking).catch(giveUp)
+    const layout = await this.#images.reading(images, () => this.#layouts.of(snapshot, project, images)).catch(giveUp)
     const woven = members.filter(
       (member) => layout.rewritten.includes(member.id) && !this.#routes.needsDotnetBuild(member),
     )
@@ -165,9 +175,17 @@ export class LiveWorkspace implements Workspace {
     return this.#images.reading(images, work)
   }
 
-  async close(): Promise<void> {
+  close(): Promise<void> {
+    return (this.#closed ??= this.#close())
+  }
+
+  async #close(): Promise<void> {
     this.watching = false
-    this.#closing.abort(new FsliveError("cancelled", "The workspace has closed."))
+    this.#closing.abort(
+      this.isIntact
+        ? new FsliveError("cancelled", "The workspace has closed.")
+        : new FsliveError("unavailable", `${this.directory} was removed while it was in use. Run the command again.`),
+    )
     this.#supersede()
     this.#warm.stop()
     await rm(this.scratchDirectory, { recursive: true, force: true, maxRetries: 3 }).catch(() => {})
@@ -175,6 +193,7 @@ export class LiveWorkspace implements Workspace {
 
   async #current(): Promise<Generation> {
     for (;;) {
+      if (!this.closed.aborted && !this.isIntact) void this.close()
       this.closed.throwIfAborted()
       const startedAt = performance.now()
       const loaded = await this.#loader.current()
@@ -233,6 +252,18 @@ export class LiveWorkspace implements Workspace {
     return origin
   }
 
+  /** Runs a job in the queue of passes, after the disk's compile. A host that has ended with it unlinked costs one more. */
+  async #afterSaved<T>(job: (saved: Generation) => Promise<T>, isLastTry = false): Promise<T> {
+    const saved = await this.current()
+    try {
+      return await this.#passes.run(() => job(saved))
+    } catch (error) {
+      if (!(error instanceof MustRecompile) || isLastTry) throw error
+      if (!saved.superseded.aborted) this.#supersede()
+      return this.#afterSaved(job, true)
+    }
+  }
+
   /** Compiles other text than the disk's. Only for a job in the queue of passes. */
   async #compileOver(saved: Generation, snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
     signal.throwIfAborted()
@@ -261,7 +292,7 @@ export class LiveWorkspace implements Workspace {
 
   #catchUp(): void {
     void this.#current()
-      .catch((error: unknown) => isCancellation(error) || this.#report(messageOf(error)))
+      .catch((error: unknown) => isCancellation(error) || this.#report(messageOf(explained(error))))
       .then(() => this.#follow())
   }
 

@@ -1,4 +1,5 @@
 import { Queue } from "../base/queue.ts"
+import { againIfKilled } from "../processes/killed.ts"
 import type { Tools } from "../projects/project.ts"
 
 /** One run of MSBuild at a time in a workspace, since all runs share its build folder. */
@@ -10,10 +11,16 @@ export class MsBuild {
     this.#tools = tools
   }
 
+  get buildDirectory(): string {
+    return this.#tools.buildDirectory
+  }
+
   run<T>(job: (tools: Tools) => Promise<T>, signal: AbortSignal = this.#tools.signal): Promise<T> {
-    return this.#queue.run(() => {
-      signal.throwIfAborted()
-      return job({ ...this.#tools, signal })
-    })
+    return this.#queue.run(() =>
+      againIfKilled(() => {
+        signal.throwIfAborted()
+        return job({ ...this.#tools, signal })
+      }),
+    )
   }
 }

@@ -1,22 +1,30 @@
 import { copyFile, readFile } from "node:fs/promises"
+import { dirname } from "node:path"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { log } from "../base/log.ts"
+import { SystemFault, throwIfUnwritable } from "../base/system-faults.ts"
 import type { Compilation, Job } from "../compiler/compilation.ts"
 import type { WarmCompiler } from "../compiler/warm-compiler.ts"
-import { ChildEnded } from "../processes/child.ts"
+import { ChildEnded, type Ending } from "../processes/child.ts"
+import { isKill } from "../processes/killed.ts"
 import { buildWithDotnet } from "../projects/build.ts"
 import type { Project, Solution } from "../projects/project.ts"
 import { statOf } from "./disk.ts"
 import type { MsBuild } from "./msbuild.ts"
 
 const routeVariable = "FSLIVE_COMPILE_ROUTE"
+const outputNotWritten = "FS2014"
+
+/** A compilation's image is not to be had, although its sources are unchanged. */
+export class MustRecompile extends FsliveError {}
 
 /** Compiles a project by the fastest route that gives the stock answer. */
 export class Routes {
   readonly #warm: WarmCompiler
   readonly #msbuild: MsBuild
   readonly #demoted = new Map<string, { readonly compileKey: string; readonly reason: string }>()
+  readonly #crashes = new WeakMap<Project, Set<Ending>>()
 
   constructor(warm: WarmCompiler, msbuild: MsBuild) {
     this.#warm = warm
@@ -56,23 +64,32 @@ export class Routes {
         job,
         chosenRoute() === "whole-project" ? `${routeVariable} asks for it` : null,
       )
+      if (compilation.diagnostics.some(({ code }) => code === outputNotWritten))
+        throwIfUnwritable(dirname(job.output.path))
       return {
         ...compilation,
-        image: () => compilation.image().catch((error: unknown) => this.#linkFailed(job.project, error)),
+        image: () => compilation.image().catch((error: unknown) => this.#linkFailed(job, error)),
       }
     } catch (error) {
-      if (isCancellation(error)) throw error
+      if (isCancellation(error) || error instanceof SystemFault) throw error
+      throwIfUnwritable(dirname(job.output.path))
       log(`${job.project.name} goes through dotnet build. ${messageOf(error)}`)
       return this.#dotnetBuild(job, messageOf(error).split("\n")[0] ?? "")
     }
   }
 
   /** The generation is then given up, and the next compiles the project again, by another route if need be. */
-  #linkFailed(project: Project, error: unknown): never {
-    if (isCancellation(error)) throw error
+  #linkFailed({ project, output }: Job, error: unknown): never {
+    if (isCancellation(error) || error instanceof SystemFault) throw error
+    throwIfUnwritable(dirname(output.path))
     log(`${project.name} did not link. ${messageOf(error)}`)
-    if (!(error instanceof ChildEnded)) this.demote(project, "its files did not link (see fslive logs)")
-    throw new FsliveError("cancelled", `${project.name} must be compiled again.`)
+    // A link that crashes its host each time would otherwise be tried for ever.
+    if (error instanceof ChildEnded && !isKill(error))
+      this.#crashes.set(project, this.#crashes.get(project)?.add(error.ending) ?? new Set([error.ending]))
+    const keepsCrashing = (this.#crashes.get(project)?.size ?? 0) > 1
+    if (keepsCrashing || !(error instanceof ChildEnded))
+      this.demote(project, "its files did not link (see fslive logs)")
+    throw new MustRecompile("cancelled", `${project.name} must be compiled again.`)
   }
 
   async #dotnetBuild(

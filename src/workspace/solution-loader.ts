@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs"
+import { dirname } from "node:path"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { hasErrors } from "../base/severity.ts"
@@ -14,7 +16,7 @@ export type Loaded = {
   readonly key: string
 }
 
-type Known = Loaded & { readonly listingKey: string; readonly loadedAt: number }
+type Known = Loaded & { readonly listingKey: string; readonly productsKey: string; readonly loadedAt: number }
 
 // A restore can fail for reasons that no file shows, such as a feed that is down or a tool that is missing.
 const retryFailedLoadAfterMs = 10_000
@@ -29,6 +31,8 @@ export class SolutionLoader {
   readonly #onEdited: () => void
   #known: Known | undefined
   #loading: Promise<void> | undefined
+  /** The inputs that were written during the last load. A load may write some itself, each time. */
+  #written: readonly string[] = []
 
   /** `onEdited` is called when a project's definition is seen to have changed, before the slow reload. */
   constructor(target: Target, disk: Disk, msbuild: MsBuild, onEdited: () => void) {
@@ -47,7 +51,8 @@ export class SolutionLoader {
     for (let loads = 0; ; loads++) {
       const known = this.#known
       if (!this.#loading && known) {
-        if (this.#inputsKey(known.solution) !== known.inputsKey) this.#onEdited()
+        const isLost = this.#productsKey(known.solution) !== known.productsKey
+        if (isLost || this.#inputsKey(known.solution) !== known.inputsKey) this.#onEdited()
         else if (this.#listingKey(known.solution) === known.listingKey) return known
       }
       if (loads === mostLoadsInARow)
@@ -74,19 +79,36 @@ export class SolutionLoader {
     const solution = await this.#msbuild.run((tools) => loadSolution(this.#target, tools))
     const loadedAt = Date.now()
     // MSBuild may have read a file before or after such a change, so its answer is not trusted.
+    // That includes a change that was undone, as by a switch to another branch and back.
+    const written = [...solution.inputFiles, ...(previous ? [] : this.#pickedUp(solution))].filter((path) => {
+      const { changedAt } = this.#disk.file(path)
+      return changedAt >= startedAt && changedAt <= loadedAt
+    })
     const raced =
       (previous && before !== this.#inputsKey(previous.solution) + this.#listingKey(previous.solution)) ||
-      [...solution.inputFiles, ...(previous ? [] : this.#pickedUp(solution))].some((path) => {
-        const { changedAt } = this.#disk.file(path)
-        return changedAt >= startedAt && changedAt <= loadedAt && !previous?.solution.inputFiles.includes(path)
-      })
+      written.some((path) => !this.#written.includes(path))
+    this.#written = written
     const inputsKey = this.#inputsKey(solution)
     const key = hashOf(inputsKey, JSON.stringify([solution.sdk.directory, solution.projects, solution.diagnostics]))
-    this.#known = { solution, inputsKey, key, loadedAt, listingKey: raced ? "" : this.#listingKey(solution) }
+    const listingKey = raced ? "" : this.#listingKey(solution)
+    this.#known = { solution, inputsKey, key, loadedAt, listingKey, productsKey: this.#productsKey(solution) }
   }
 
-  #inputsKey({ inputFiles }: Solution): string {
-    return hashOf(inputFiles.map((path) => this.#disk.file(path).hash).join())
+  /** Of what loading left on disk for the compiler: generated sources, and packages, for which one assembly stands. */
+  #productsKey({ projects, sdk }: Solution): string {
+    const { buildDirectory } = this.#msbuild
+    const installation = dirname(dirname(sdk.directory))
+    const isPackaged = (path: string): boolean => !path.startsWith(installation) && !path.startsWith(buildDirectory)
+    return projects
+      .flatMap(({ sourceFiles, referencedAssemblies }) => [
+        ...sourceFiles.filter((path) => path.startsWith(buildDirectory)).map((path) => this.#disk.file(path).hash),
+        existsSync(referencedAssemblies.find(isPackaged) ?? installation),
+      ])
+      .join()
+  }
+
+  #inputsKey(solution: Solution): string {
+    return keyOfInputs(solution, this.#disk)
   }
 
   #listingKey(solution: Solution): string {
@@ -96,4 +118,8 @@ export class SolutionLoader {
   #pickedUp(solution: Solution): string[] {
     return this.#disk.list(solution.inputFolders).files.filter((file) => solution.isPickedUp(file))
   }
+}
+
+export function keyOfInputs({ inputFiles }: Solution, disk: Disk): string {
+  return hashOf(inputFiles.map((path) => disk.file(path).hash).join())
 }

@@ -49,6 +49,8 @@ export class Workspaces {
     const target = await findTarget(request)
     if (!target) return undefined
     const key = folderOf(target)
+    const open = this.#pool.open.get(key)
+    if (open && (open.closed.aborted || !open.isIntact)) void this.close(open)
     // A workspace that is closing empties the folder that its successor will use.
     if (this.#pool.closing.has(key)) await this.#pool.closing.get(key)
     const workspace = this.#pool.open.get(key) ?? this.#open(target, key)

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process"
 import { once } from "node:events"
 import {
   chmodSync,
@@ -28,6 +29,8 @@ function changeClaim(cli: Cli, change: object) {
   writeFileSync(join(cli.home, "draft"), JSON.stringify({ ...claimOf(cli), ...change }))
   renameSync(join(cli.home, "draft"), claimFile(newestClaimNumber(cli.home), cli.home))
 }
+
+const commandOf = (pid: number) => spawnSync("ps", ["-ww", "-o", "args=", "-p", `${pid}`], { encoding: "utf8" }).stdout
 
 async function kill(pid: number) {
   process.kill(pid, "SIGKILL")
@@ -170,8 +173,11 @@ test("a busy daemon answers status, and stop returns only when it and its childr
   expect((await waiting).stdout).toContain("The daemon stopped")
 })
 
-test("no child or grandchild outlives a SIGKILL", async () => {
+test("no child or grandchild outlives a SIGKILL, even after one of the shell that sees to that", async () => {
   const { pid, waiting, children } = await busyDaemon()
+  const reapers = () => descendantsOf(pid).filter((one) => commandOf(one).includes("while read"))
+  await kill(reapers()[0]!)
+  await expect.poll(reapers).toHaveLength(1)
   await kill(pid)
   await expect.poll(() => children.filter(isRunning)).toEqual([])
   expect((await waiting).stdout).toContain("The daemon ended before it answered")

@@ -69,3 +69,32 @@ test("a test that the framework passes over is missed", async () => {
   )
   expect(problems).toEqual([expect.stringContaining("1 of 2 tests did not run")])
 })
+
+/** The first process is cut off with these tests running, and the later ones behave. */
+function firstCutOff(interruption: Attempt["interruption"]) {
+  const later = processOf(["passes", "passes"], 2)
+  let isFirst = true
+  return async (selection: Selection): Promise<Attempt> => {
+    const attempt = await later(selection)
+    return isFirst ? ((isFirst = false), { ...attempt, results: new Map(), interruption }) : attempt
+  }
+}
+
+test.each([
+  ["a kill during a test", { type: "crash", wasKilled: true, running: ["0"] }],
+  ["a kill between tests", { type: "crash", wasKilled: true, running: [] }],
+  ["a stall that does not come back", { type: "hang", running: ["0", "1"] }],
+] as const)("%s is held against nobody", async (_, interruption) => {
+  const { cases, problems } = await runSuite(firstCutOff({ ...interruption, cause: "", report: undefined }), () => {})
+  expect(cases.map(({ results }) => results[0]?.outcome)).toEqual(["passed", "passed"])
+  expect(problems).toEqual([])
+})
+
+test("tests that hang only together are not green", async () => {
+  const [together, alone] = [processOf(["passes", "hang"], 2), processOf(["passes", "passes"], 1)]
+  const { problems } = await runSuite(
+    (selection) => (selection.only?.length === 1 ? alone : together)(selection),
+    () => {},
+  )
+  expect(problems).toEqual([expect.stringContaining("0, 1")])
+})

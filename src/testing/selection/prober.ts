@@ -1,3 +1,4 @@
+import { rm } from "node:fs/promises"
 import { basename, dirname, join } from "node:path"
 import { hashOf } from "../../base/hash.ts"
 import { Queue } from "../../base/queue.ts"
@@ -61,9 +62,13 @@ export class Prober {
     const written = images.map((read) => {
       const { image } = read
       const path = join(dirname(image.path), "probed", basename(image.path))
-      return ((this.#known.get(image.path) ?? { read }).probed ??= differ
-        .request("writeProbed", { image: image.path, output: path })
-        .then(() => ({ ...image, path, id: path })))
+      const known = this.#known.get(image.path) ?? { read }
+      // What an earlier differ wrote may be linked into a running host, and must not be written over.
+      known.probed ??= rm(dirname(path), { recursive: true, force: true })
+        .then(() => differ.request("writeProbed", { image: image.path, output: path }))
+        .then(() => ({ ...image, path, id: path }))
+      known.probed.catch(() => delete known.probed)
+      return known.probed
     })
     return { ...build, images: await Promise.all(written) }
   }
