@@ -50,7 +50,7 @@ export const works = {
   },
 
   async script(rig: Checkout) {
-    const { exitCode, stdout } = await rig.call("exec", { script: "show.fsx" })
+    const { exitCode, stdout } = await rig.call("exec", { script: "show.fsx", sln: "All.slnx" })
     if (exitCode > 128) throw new Error(`The script ended with exit code ${exitCode}.`)
     expect({ exitCode, stdout }).toEqual({ exitCode: 0, stdout: `price ${rig.price}.\n` })
   },
