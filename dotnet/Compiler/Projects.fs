@@ -41,12 +41,41 @@ let private isFile (argument: string) =
     not (argument.StartsWith '-')
     && List.contains (Path.GetExtension(argument).ToLowerInvariant()) [ ".fs"; ".fsi"; ".fsx"; ".fsscript" ]
 
+let private filesAndOptionsOf (arguments: string[]) =
+    let files, options = arguments |> List.ofArray |> List.partition isFile
+    files, References.read options
+
 let private warmFor (subject: Subject) : IncrementalProject option =
-    let options = subject.Arguments |> List.ofArray |> List.filter (isFile >> not)
+    let _, options = filesAndOptionsOf subject.Arguments
 
     match subject.Project |> Option.map warm.TryGetValue with
-    | Some(true, (key, project)) when key = (subject.InputsKey, options) -> Some project
+    | Some(true, (key, project)) when key = (subject.InputsKey, options.Lasting) -> Some project
     | _ -> None
+
+/// The reason, when the per-file route cannot do the work.
+let private attempt (project: string) (cancellation: CancellationToken) (work: unit -> 'T) : Result<'T, string> =
+    try
+        Ok(work ())
+    with
+    | :? OperationCanceledException when cancellation.IsCancellationRequested -> reraise ()
+    | Unsupported reason -> Error reason
+    | error ->
+        // Whatever the compiler was in the middle of cannot be trusted.
+        forget project
+        Console.Error.WriteLine error
+        Error $"compiling one file at a time failed ({error.GetType().Name}; see fslive logs)"
+
+/// A compile leaves newer references unread while no file needs them.
+let private hasReferencesOf (subject: Subject) (project: IncrementalProject) : bool =
+    let files, options = filesAndOptionsOf subject.Arguments
+
+    let import () =
+        project.Compile(options, List.map Path.GetFullPath files, Questions, Timings(), CancellationToken.None)
+
+    project.HasImported options
+    || lock gate (fun () ->
+        inDirectory subject.Directory (fun () ->
+            attempt subject.Project.Value CancellationToken.None import |> Result.isOk))
 
 /// The tree that a compile has already made of this text.
 let treeOf (subject: Subject) (text: Text) : ParsedInput option =
@@ -63,40 +92,40 @@ let checkable
     (cancellation: CancellationToken)
     : Checkable option =
     warmFor subject
+    |> Option.filter (hasReferencesOf subject)
     |> Option.map (fun project -> Resuming.checkable project subject earlier text cancellation)
 
 let private compilePerFile (request: CompileParams) (timings: Timings) (cancellation: CancellationToken) =
-    let files, options = request.Arguments |> List.ofArray |> List.partition isFile
+    let files, options = filesAndOptionsOf request.Arguments
     let files = files |> List.map Path.GetFullPath
-    let key = request.InputsKey, options
+    let key = request.InputsKey, options.Lasting
 
-    try
+    attempt request.Project cancellation (fun () ->
         if not (warm.ContainsKey request.Project && fst warm[request.Project] = key) then
             forget request.Project
 
             warm[request.Project] <-
                 key, timings.Measure "references" (fun () -> new IncrementalProject(request.Directory, options, files))
 
-        let result, prepare =
-            (snd warm[request.Project]).Compile(files, request.ExposePrivateNames, timings, cancellation)
+        let needs =
+            if request.ExposePrivateNames then
+                PrivateNames
+            else
+                Diagnostics
 
-        prepare
+        let outcome =
+            (snd warm[request.Project]).Compile(options, files, needs, timings, cancellation)
+
+        outcome.Prepare
         |> Option.iter (fun prepare ->
+            References.note request.Project request.Output outcome.Exports
+
             linkable[request.Project] <-
                 request.Output, (fun output -> inDirectory request.Directory (fun () -> prepare output)))
 
-        Ok
-            { result with
-                Surface = request.InputsKey + result.Surface
-            }
-    with
-    | :? OperationCanceledException when cancellation.IsCancellationRequested -> reraise ()
-    | Unsupported reason -> Error reason
-    | error ->
-        // Whatever the compiler was in the middle of cannot be trusted.
-        forget request.Project
-        Console.Error.WriteLine error
-        Error $"compiling one file at a time failed ({error.GetType().Name}; see fslive logs)"
+        { outcome.Result with
+            Surface = request.InputsKey + outcome.Result.Surface
+        })
 
 let private warmProjects () = List.ofSeq warm.Keys
 #else

@@ -34,6 +34,9 @@ let bytesOf (path: string) (hash: string) : byte[] option =
     | true, known when known.Hash = hash -> Some known.Bytes
     | _ -> None
 
+let textOf (bytes: byte[]) : string =
+    (new StreamReader(new MemoryStream(bytes))).ReadToEnd()
+
 type private StoredFirst() =
     inherit DefaultFileSystem()
 

@@ -48,14 +48,15 @@ test.each<[string, Partial<Settings>]>([
   ["an inline body", { inlineBody: "x * x" }],
   ["a literal", { literal: "11" }],
   ["a signature", { returnType: "3L" }],
-])("%s compiles the later files and projects too", async (_, change) => {
+])("%s compiles its users too, in every project", async (_, change) => {
   const { files } = await compiledAfter(change)
-  expect(files).toEqual(expect.arrayContaining(["Rules.fs", "Orders.fs", "Early.fs", "Tests.fs"]))
+  expect(files).toEqual(expect.arrayContaining(["Rules.fs", "Orders.fs", "Tests.fs"]))
+  expect(files).not.toContain("Tax.fs")
 })
 
-test("an added file leaves the earlier ones compiled", async () => {
+test("an added file leaves the others compiled", async () => {
   const { files } = await compiledAfter({ extraFile: "Extra.fs" })
-  expect(files.slice(0, 2)).toEqual(["Extra.fs", "Orders.fs"])
+  expect(files.filter((name: string) => name !== "Tests.fs")).toEqual(["Extra.fs"])
 })
 
 test("saving the same text makes no new generation", async () => {

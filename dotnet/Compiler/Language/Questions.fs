@@ -22,7 +22,7 @@ let private textOf (source: Source) : Text =
     {
         FileName = source.Path
         Version = source.Hash
-        Code = lazy SourceText.ofString ((new StreamReader(new MemoryStream(bytes))).ReadToEnd())
+        Code = lazy SourceText.ofString (Sources.textOf bytes)
     }
 
 let private ownTextOf (subject: Subject) : Text =

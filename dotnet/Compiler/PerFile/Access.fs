@@ -32,11 +32,24 @@ module internal Access =
     let set (name: string) (value: obj) (owner: obj) : unit =
         (field name owner).SetValue(owner, value)
 
+    let property (name: string) (owner: obj) : obj =
+        owner.GetType().GetProperty(name, instanceMembers).GetValue owner
+
+    /// With those of its base types.
+    let rec fieldsOf (shape: System.Type) : FieldInfo[] =
+        if isNull shape then
+            [||]
+        else
+            Array.append (fieldsOf shape.BaseType) (shape.GetFields(instanceMembers ||| BindingFlags.DeclaredOnly))
+
+    let private memberwiseClone =
+        typeof<obj>.GetMethod("MemberwiseClone", instanceMembers).CreateDelegate<System.Func<obj, obj>>()
+
+    let clone (original: obj) : obj = memberwiseClone.Invoke original
+
     /// As `{ record with name = value }`.
     let copyWith (name: string) (value: obj) (record: obj) : obj =
-        let copy =
-            typeof<obj>.GetMethod("MemberwiseClone", instanceMembers).Invoke(record, null)
-
+        let copy = clone record
         set name value copy
         copy
 

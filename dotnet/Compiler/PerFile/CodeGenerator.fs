@@ -8,6 +8,7 @@ open FSharp.Compiler.AbstractIL.IL
 open FSharp.Compiler.CheckDeclarations
 open FSharp.Compiler.IlxGen
 open FSharp.Compiler.OptimizeInputs
+open FSharp.Compiler.Syntax
 open FSharp.Compiler.TypedTree
 
 /// The names of a file's static fields. Later files take the addresses of mutable ones, whose names must outlast an edit.
@@ -25,8 +26,8 @@ type internal FileCode =
         Shared: ILTypeDef list
     }
 
-/// Generates one file's IL from any earlier file's storage.
-type internal CodeGenerator(setup: Setup) =
+/// Generates one file's IL from any earlier file's storage. It goes on from `earlier`, whose files may be kept.
+type internal CodeGenerator(setup: Setup, earlier: CodeGenerator option) =
     let globals = setup.Globals
     let valueUse = CheckExpressionsOps.LightweightTcValForUsingInBuildMethodCall globals
 
@@ -35,8 +36,16 @@ type internal CodeGenerator(setup: Setup) =
 
     let first = Storage(Access.get "ilxGenEnv" generator)
     // The generator emits each of these only for the first file that needs it, and an edit can change which that is.
-    let anonymousRecords = Dictionary<string, ILTypeDef>()
-    let embeddedAttributes = Dictionary<string, ILTypeDef>()
+    let anonymousRecords, embeddedAttributes =
+        match earlier with
+        | Some other -> other.Shared
+        | None -> Dictionary<string, ILTypeDef>(), Dictionary<string, ILTypeDef>()
+
+    let recordTable = Access.get "anonTypeTable" generator
+
+    do
+        earlier
+        |> Option.iter (fun other -> Access.set "dict" other.KnownRecords recordTable)
 
     let resume (Storage storage) (names: FieldNames) =
         let table = Access.get "intraAssemblyInfo@" storage
@@ -46,7 +55,24 @@ type internal CodeGenerator(setup: Setup) =
 
         Access.set "ilxGenEnv" (Access.copyWith "intraAssemblyInfo@" own storage) generator
 
+    member private _.Shared: Dictionary<string, ILTypeDef> * Dictionary<string, ILTypeDef> =
+        anonymousRecords, embeddedAttributes
+
+    member private _.KnownRecords: obj = Access.get "dict" recordTable
+
     member _.First: Storage = first
+
+    /// The storage after a file whose code was generated before, with these names for its fields.
+    member _.Declare
+        (before: Storage, names: FieldNames, name: QualifiedNameOfFile, signature: ModuleOrNamespaceType)
+        : Storage =
+        resume before names
+
+        let file =
+            CheckedImplFile(name, signature, TMDefs [], false, false, Map.empty, Map.empty)
+
+        generator.AddIncrementalLocalAssemblyFragment(false, setup.AssemblyName, [ file ])
+        Storage(Access.get "ilxGenEnv" generator)
 
     member _.Generate
         (

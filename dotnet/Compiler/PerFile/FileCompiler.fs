@@ -16,68 +16,11 @@ open FSharp.Compiler.TypedTree
 open Fslive.Compiler
 open Fslive.Compiler.Messages
 
-/// The part of a checkpoint that exists only when all earlier code was free of errors.
-[<NoEquality; NoComparison>]
-type internal Backend =
-    {
-        Optimizer: Optimizer.IncrementalOptimizationEnv
-        Storage: Storage
-        /// Of the bodies that later files copy from this one.
-        InlinesPrint: string
-        /// Those bodies, for other assemblies.
-        Inlines: Optimizer.LazyModuleInfo option
-    }
-
-/// Everything the compiler knows after a file. Later files are compiled against this very object, so it stays in
-/// place for as long as edits to the file leave its prints equal.
-[<ReferenceEquality>]
-type internal Checkpoint =
-    {
-        Types: TcState
-        TypesPrint: string
-        PrivateNames: Set<string>
-        Attributes: TopAttribs
-        FieldNames: FieldNames
-        Backend: Backend option
-    }
-
-[<NoEquality; NoComparison>]
-type internal ParsedFile =
-    {
-        Hash: string
-        IsLast: bool
-        Input: ParsedInput
-        Diagnostics: Diagnostic list
-    }
-
-/// All that a file's compilation depends on.
-type internal FileInputs =
-    {
-        Hash: string
-        IsLast: bool
-        QualifiedName: string
-        AfterErrors: bool
-        Before: Checkpoint
-    }
-
-[<NoEquality; NoComparison>]
-type internal CompiledFile =
-    {
-        Inputs: FileInputs
-        After: Checkpoint
-        /// With this text's positions and documentation, which a kept checkpoint lacks.
-        Signature: ModuleOrNamespaceType option
-        PrivateNames: Set<string>
-        Checking: Diagnostic list
-        Optimizing: Diagnostic list
-        Generating: Diagnostic list
-        Code: FileCode option
-    }
-
 /// Takes one file through the compiler's phases.
-type internal FileCompiler(setup: Setup) =
+/// `earlier` is the project's compiler from before its references changed.
+type internal FileCompiler(setup: Setup, referenced: Scope, earlier: FileCompiler option) =
     let config, globals, imports = setup.Config, setup.Globals, setup.Imports
-    let generator = CodeGenerator setup
+    let generator = CodeGenerator(setup, earlier |> Option.map _.Generator)
     let valueUse = CheckExpressionsOps.LightweightTcValForUsingInBuildMethodCall globals
     let lexer = Lexhelp.LexResourceManager()
     let checksInOrder = config.typeCheckingConfig.Mode = TypeCheckingMode.Sequential
@@ -85,6 +28,8 @@ type internal FileCompiler(setup: Setup) =
     let first =
         {
             Types = setup.Start
+            Signature = None
+            Scope = referenced
             TypesPrint = ""
             PrivateNames = Set.empty
             Attributes = EmptyTopAttrs
@@ -128,35 +73,39 @@ type internal FileCompiler(setup: Setup) =
     let signatureOf (input: ParsedInput) (implementation: CheckedImplFile option) (types: TcState) =
         match implementation with
         | Some file -> Some file.Signature
-        | None ->
-            Access.get "tcsRootSigs@" types
-            :?> Internal.Utilities.Collections.Zmap<QualifiedNameOfFile, ModuleOrNamespaceType>
-            |> _.TryFind(input.QualifiedName)
+        | None -> (Checkpoint.signatureFilesOf types).TryFind input.QualifiedName
 
-    let inlinesOf (environment: Optimizer.IncrementalOptimizationEnv) (signature: ModuleOrNamespaceType) =
-        let known = Access.get "localExternalVals@" environment
-        let find = known.GetType().GetMethod "TryFind"
+    let inlineOf (environment: Optimizer.IncrementalOptimizationEnv) (value: Val) =
+        match Optimizations.find environment value with
+        | None -> null
+        | Some found when config.emitTailcalls -> found
+        | Some found -> Access.get "ValExprInfo@" found
 
+    let visibleValuesOf (signature: ModuleOrNamespaceType) =
+        Fingerprint.valuesOf signature
+        |> Seq.filter (Fingerprint.isPrivateToFile >> not)
+
+    let mutableFieldsOf (names: FieldNames) (value: Val) =
         [
-            for value in Fingerprint.valuesOf signature do
-                if not (Fingerprint.isPrivateToFile value) then
-                    match find.Invoke(known, [| box value.Stamp |]) with
-                    | null -> null
-                    | found when config.emitTailcalls -> found
-                    | found -> found |> Access.get "value" |> Access.get "ValExprInfo@"
+            if value.IsMutable then
+                let getter = "get_" + value.CompiledName globals.CompilerGlobalState
+                yield! names |> Seq.filter (fun entry -> entry.Key.Name = getter)
         ]
 
     /// Other fields are named afresh, after the line that they are on now.
     let namesOfMutables (names: FieldNames) (signature: ModuleOrNamespaceType) =
-        let getters =
-            set
-                [
-                    for value in Fingerprint.valuesOf signature do
-                        if value.IsMutable && not (Fingerprint.isPrivateToFile value) then
-                            "get_" + value.CompiledName globals.CompilerGlobalState
-                ]
+        visibleValuesOf signature
+        |> Seq.collect (mutableFieldsOf names)
+        |> Seq.distinctBy _.Key
+        |> List.ofSeq
 
-        names |> Seq.filter (fun entry -> getters.Contains entry.Key.Name) |> List.ofSeq
+    let compiledFormOf (backend: Backend option) (names: FieldNames) (value: Val) : obj =
+        let fields =
+            [
+                for entry in mutableFieldsOf names value -> entry.Value.DeclaringTypeRef.FullName + entry.Value.Name
+            ]
+
+        backend |> Option.map (fun own -> inlineOf own.Optimizer value) |> Option.toObj, List.sort fields
 
     let optimize (before: Backend) (file: CheckedImplFile) =
         Reporting.collect config BuildPhase.Optimize (fun _ ->
@@ -180,12 +129,20 @@ type internal FileCompiler(setup: Setup) =
 
             generator.Generate(before.Storage, names, isLast, attributes, optimized))
 
+    member _.Setup: Setup = setup
+
+    member _.Generator: CodeGenerator = generator
+
     member _.First: Checkpoint = first
 
     /// Whether an error in one file changes what the compiler reports for later ones.
     member _.ChecksInOrder: bool = checksInOrder
 
     member _.Parse(path: string, hash: string, isLast: bool) : ParsedFile =
+        let bytes =
+            Sources.bytesOf path hash
+            |> Option.defaultWith (fun () -> raise (Unsupported $"{path} cannot be read"))
+
         let input, diagnostics =
             Reporting.collect config BuildPhase.Parse (fun logger ->
                 let input =
@@ -200,15 +157,16 @@ type internal FileCompiler(setup: Setup) =
             Hash = hash
             IsLast = isLast
             Input = input
+            Words = lazy Reach.wordsOf (Sources.textOf bytes)
             Diagnostics = diagnostics
         }
 
-    /// `earlier` are checkpoints from this file's other compilations after the same `inputs.Before`.
+    /// `earlier` are this file's other compilations.
     member _.Compile
         (
             inputs: FileInputs,
             input: ParsedInput,
-            earlier: Checkpoint list,
+            earlier: CompiledFile list,
             exposePrivateNames: bool,
             timings: Timings,
             cancellation: CancellationToken
@@ -243,12 +201,19 @@ type internal FileCompiler(setup: Setup) =
 
         let sameTypes =
             earlier
+            |> List.filter (fun known -> known.Inputs.Before = inputs.Before)
+            |> List.map _.After
             |> List.filter (fun checkpoint ->
                 checkpoint.TypesPrint = typesPrint
                 && (not exposePrivateNames || checkpoint.PrivateNames = privateNames))
 
+        let sameModule =
+            earlier
+            |> List.filter (fun known -> known.Inputs.QualifiedName = inputs.QualifiedName)
+            |> List.map _.After
+
         let keptNames =
-            match sameTypes |> List.tryFind _.Backend.IsSome, signature with
+            match sameTypes @ sameModule |> List.tryFind _.Backend.IsSome, signature with
             | Some checkpoint, Some signature -> namesOfMutables checkpoint.FieldNames signature
             | _ -> []
 
@@ -268,15 +233,26 @@ type internal FileCompiler(setup: Setup) =
                 Inputs = inputs
                 After =
                     List.tryFind servesAsWell sameTypes
-                    |> Option.defaultValue
+                    |> Option.defaultWith (fun () ->
+                        let exports =
+                            timings.Measure "compare" (fun () ->
+                                Exporting.exportsOf
+                                    inputs.Before.Scope
+                                    input.IsSigFile
+                                    (compiledFormOf backend fieldNames)
+                                    attributes.assemblyAttrs
+                                    signature)
+
                         {
                             Types = types
+                            Signature = signature
+                            Scope = exports :: inputs.Before.Scope
                             TypesPrint = typesPrint
                             PrivateNames = privateNames
                             Attributes = attributes
                             FieldNames = fieldNames
                             Backend = backend
-                        }
+                        })
                 Signature = signature
                 PrivateNames = privateNames
                 Checking = checking
@@ -288,16 +264,7 @@ type internal FileCompiler(setup: Setup) =
         match inputs.Before.Backend, implementation with
         | _ when Reporting.hasErrors checking || inputs.AfterErrors -> finish None [] [] None
         | None, _ -> finish None [] [] None
-        | Some before, None ->
-            finish
-                (Some
-                    { before with
-                        InlinesPrint = ""
-                        Inlines = None
-                    })
-                []
-                []
-                None
+        | Some before, None -> finish (Some(Checkpoint.withoutInlines before)) [] [] None
         | Some before, Some file ->
             let (optimized, inlines, environment), optimizing =
                 timings.Measure "generate" (fun () -> optimize before file)
@@ -305,7 +272,8 @@ type internal FileCompiler(setup: Setup) =
             if Reporting.hasErrors optimizing then
                 finish None optimizing [] None
             else
-                let inlinesPrint = print (fun () -> inlinesOf environment file.Signature)
+                let inlinesPrint =
+                    print (fun () -> [ for value in visibleValuesOf file.Signature -> inlineOf environment value ])
 
                 let (code, storage), generating =
                     timings.Measure "generate" (fun () -> generate before fieldNames inputs.IsLast attributes optimized)

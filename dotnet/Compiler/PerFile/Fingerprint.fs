@@ -36,6 +36,10 @@ let rec valuesOf (contents: ModuleOrNamespaceType) : Val seq =
             yield! valuesOf nested.ModuleOrNamespaceType
     }
 
+/// The modules and namespaces around it, by their compiled names.
+let pathOf (entity: Entity) : string list =
+    entity.CompilationPathOpt |> Option.map _.MangledPath |> Option.defaultValue []
+
 /// Positions, documentation, caches, and numbers that differ in every compilation.
 let private isIrrelevant (field: FieldInfo) =
     let named (part: string) =
@@ -67,20 +71,11 @@ let private isReadByCompiler (attribute: Attrib) =
 
 let private shapes = Dictionary<Type, FieldInfo[]>()
 
-let rec private fieldsOf (shape: Type) : FieldInfo[] =
+let private fieldsOf (shape: Type) : FieldInfo[] =
     match shapes.TryGetValue shape with
     | true, fields -> fields
     | _ ->
-        let own =
-            shape.GetFields(Access.instanceMembers ||| BindingFlags.DeclaredOnly)
-            |> Array.filter (isIrrelevant >> not)
-
-        let fields =
-            if isNull shape.BaseType then
-                own
-            else
-                Array.append (fieldsOf shape.BaseType) own
-
+        let fields = Access.fieldsOf shape |> Array.filter (isIrrelevant >> not)
         shapes[shape] <- fields
         fields
 
@@ -89,7 +84,7 @@ exception private CannotTell
 let private deepestNesting = 4000
 let private mostBytes = 64L <<< 20
 
-type private Walker(output: BinaryWriter, everyAttribute: bool) =
+type private Walker(output: BinaryWriter, everyAttribute: bool, mention: obj -> unit) =
     let defined = Dictionary<obj, int>(HashIdentity.Reference)
     let mentioned = Dictionary<obj, int>(HashIdentity.Reference)
     let mutable depth = 0
@@ -176,22 +171,21 @@ type private Walker(output: BinaryWriter, everyAttribute: bool) =
             walk (field.GetValue node)
 
     and entityName (reference: EntityRef) =
-        if reference.IsLocalRef then
-            items (
-                reference.CompilationPathOpt
-                |> Option.map _.MangledPath
-                |> Option.defaultValue []
-            )
+        mention reference
 
+        if reference.IsLocalRef then
+            items (pathOf reference.Deref)
             output.Write reference.LogicalName
         else
             walk reference.nlr
 
     and valueName (reference: ValRef) =
         if not reference.IsLocalRef then
+            mention reference
             walk reference.nlr
         elif reference.IsMemberOrModuleBinding then
             once mentioned reference.Deref (fun () ->
+                mention reference
                 walk reference.TryDeclaringEntity
                 output.Write reference.LogicalName
                 walk reference.Type)
@@ -200,17 +194,18 @@ type private Walker(output: BinaryWriter, everyAttribute: bool) =
 
     member _.Walk(node: obj) : unit = walk node
 
-let private hash (everyAttribute: bool) (data: obj) =
+/// Also hands `mention` the references to declarations that it meets, which are hashed by name alone.
+let noting (mention: obj -> unit) (everyAttribute: bool) (data: obj) : string =
     use stream = new MemoryStream()
 
     try
-        Walker(new BinaryWriter(stream), everyAttribute).Walk data
+        Walker(new BinaryWriter(stream), everyAttribute, mention).Walk data
         Convert.ToHexString(SHA256.HashData(ReadOnlySpan(stream.GetBuffer(), 0, int stream.Length)))
     with CannotTell ->
         Guid.NewGuid().ToString()
 
 /// Equal only for data that means the same. Where that cannot be told, it equals no other.
-let ofData (data: obj) : string = hash false data
+let ofData (data: obj) : string = noting ignore false data
 
 /// A signature file's attributes are compiled into its implementation, so all of them count.
-let ofSignatureFile (data: obj) : string = hash true data
+let ofSignatureFile (data: obj) : string = noting ignore true data

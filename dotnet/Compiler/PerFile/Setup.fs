@@ -16,6 +16,7 @@ open FSharp.Compiler.DiagnosticsLogger
 open FSharp.Compiler.ParseAndCheckInputs
 open FSharp.Compiler.TcGlobals
 open FSharp.Compiler.Text
+open FSharp.Compiler.TypedTree
 open Fslive.Compiler
 open Fslive.Compiler.Messages
 
@@ -29,6 +30,8 @@ type internal Setup =
         Globals: TcGlobals
         Framework: TcImports
         Imports: TcImports
+        /// By name, with the project's own.
+        Assemblies: IReadOnlyDictionary<string, CcuThunk>
         Dependencies: DependencyProvider
         AssemblyName: string
         OutputFile: string
@@ -109,8 +112,28 @@ module internal Setup =
         elif config.compilingFSharpCore then
             refuse "it is FSharp.Core"
 
-    /// `options` are fsc's arguments without the source files.
-    let create (directory: string) (options: string list) (files: string list) : Setup =
+    /// Whether a change to one of these images can reach the project by other ways than its own words: through a type
+    /// provider, or through another assembly that uses the image.
+    let isEntangled (setup: Setup) (images: string list) : bool =
+        let followed, others =
+            List.ofSeq setup.Imports.DllTable.Values
+            |> List.partition (fun dll -> List.contains dll.FileName images)
+
+        let names = set [ for dll in followed -> dll.RawMetadata.ShortAssemblyName ]
+
+        setup.Imports.GetImportedAssemblies()
+        |> List.exists (fun assembly -> not assembly.TypeProviders.IsEmpty)
+        || others
+           |> List.exists (fun dll ->
+               dll.RawMetadata.ILAssemblyRefs
+               |> List.exists (fun used -> names.Contains used.Name))
+
+    let dispose (setup: Setup) : unit =
+        (setup.Imports :> IDisposable).Dispose()
+        (setup.Dependencies :> IDisposable).Dispose()
+
+    /// `options` are fsc's arguments without the source files. `earlier` differs only in its references.
+    let create (directory: string) (options: string list) (files: string list) (earlier: Setup option) : Setup =
         let builder = builderFor directory
         // The warning levels are not known until every option has been read.
         let early = CapturingDiagnosticsLogger "options"
@@ -129,6 +152,9 @@ module internal Setup =
 
         builder.conditionalDefines <- "COMPILED" :: builder.conditionalDefines
         builder.parallelIlxGen <- false
+        // Parsing has noted in them where each warning is switched off, and the parsed files are kept.
+        earlier
+        |> Option.iter (fun setup -> builder.diagnosticsOptions <- setup.Config.diagnosticsOptions)
 
         builder.optSettings <-
             { builder.optSettings with
@@ -182,6 +208,11 @@ module internal Setup =
             Globals = globals
             Framework = framework
             Imports = imports
+            Assemblies =
+                readOnlyDict
+                    [
+                        for assembly in imports.GetCcusInDeclOrder() @ [ start.Ccu ] -> assembly.AssemblyName, assembly
+                    ]
             Dependencies = dependencies
             AssemblyName = assemblyName
             OutputFile = outputFile

@@ -28,7 +28,7 @@ let private withSources (paths: string list) (work: unit -> 'T) : 'T =
         let bytes = File.ReadAllBytes path
 
         // The compiler resolves the path in one against the folder of whichever project loaded the framework first.
-        if lineDirective.IsMatch((new StreamReader(new MemoryStream(bytes))).ReadToEnd()) then
+        if lineDirective.IsMatch(Sources.textOf bytes) then
             raise (Unsupported $"{Path.GetFileName path} has a #line directive")
 
         {
@@ -68,12 +68,13 @@ let private build (request: BuildPerFileParams) : BuildPerFileResult =
 
     if not (warm.ContainsKey request.Project && fst warm[request.Project] = key) then
         forget request.Project
-        warm[request.Project] <- key, new IncrementalProject(request.Directory, options, paths)
+        warm[request.Project] <- key, new IncrementalProject(request.Directory, References.read options, paths)
 
     let project = snd warm[request.Project]
 
     withSources paths (fun () ->
-        let result, link = project.Compile(paths, true, Timings(), CancellationToken.None)
+        let { Result = result; Prepare = link } =
+            project.Compile(References.read options, paths, PrivateNames, Timings(), CancellationToken.None)
 
         // The wording of an error can depend on the order in which the compiler checks files.
         if link.IsNone then
