@@ -83,6 +83,6 @@ test("a type that arrives through a project on another route reaches a file that
   expect(await call("check", { directory })).toMatchObject({ ok: true })
   writeFiles(directory, base('"heavy"'))
   expect((await call("check", { directory })).diagnostics).toMatchObject([
-    { code: "FS0001", file: join(directory, "Top/Top.fs") },
+    { code: "FS0193", file: join(directory, "Top/Top.fs") },
   ])
 })
