@@ -102,6 +102,8 @@ type Box<'T>(item: 'T) =
         member _.Area = 2<metre>
 
 let mutable count = 0
+let inline later x = task { return { new IShape with member _.Area = x } }
+let inline twice (x: 'T) = let same y = y in same x, same 1
 let inline pair x = {| Left = x; Right = describe (Square 2) |}
 let inline area (shape: ^S) = (^S: (member Area: int<metre>) shape)
 let inline shapeOf n = match Square n with Square side -> { Side = side } | Dot -> { Side = 0 }
@@ -117,7 +119,7 @@ const common = `module Common =
 `
 
 const usesSteady =
-  "(Steady.pair 1).Right, Steady.area (Steady.Box 1 :> Base.Common.IShape), (Steady.shapeOf 3 : Base.Common.Tile), " +
+  "(Steady.pair 1).Right, (Steady.later 1<Base.Common.metre>).Result.Area, Steady.twice 1.5, Steady.area (Steady.Box 1 :> Base.Common.IShape), (Steady.shapeOf 3 : Base.Common.Tile), " +
   "read &Steady.count, read &Base.Common.misses, Signed.half (Base.Common.Square 8)"
 
 const indented = (text: string) => text.replace(/^/gm, "    ")

@@ -77,7 +77,7 @@ let private carryOrFail (setup: Setup) (generator: CodeGenerator) (inputs: FileI
         | Some declared, Some copied ->
             copier.Adopt(declared, copied)
             copied
-        | _ -> raise (CannotTransplant "its signature file came or went")
+        | _ -> failwith "its signature file came or went"
 
     let backend =
         match before.Backend, after.Backend with
@@ -141,6 +141,6 @@ let carry
         with
         | carried, [] -> Some carried
         | _ -> None
-    with CannotTransplant reason ->
-        eprintfn $"DEBUG {input.FileName}: {reason}"
+    with error ->
+        eprintfn $"{input.FileName} is compiled again, as it cannot be carried: {error.Message}"
         None

@@ -8,9 +8,6 @@ open Internal.Utilities.Collections
 open FSharp.Compiler.TypedTree
 open FSharp.Compiler.TypedTreeBasics
 
-/// The data holds something that cannot be copied, so its file must be compiled again.
-exception internal CannotTransplant of reason: string
-
 /// Which parts of the compiler's data can lead to a declaration. The others are shared by a copy.
 module private Holding =
     let private plainNamespaces =
@@ -50,13 +47,14 @@ module private Holding =
 
             // A closure is work not yet done, which could hold the whole compiler.
             if fields.Length > 0 && shape.Name.Contains '@' then
-                raise (CannotTransplant shape.FullName)
+                failwith $"it holds a {shape.FullName}"
 
             shapes[shape] <- fields
             fields
 
 /// Copies what the compiler knows of one file, so that it points to the declarations of a newer state in place of the
 /// equal ones of an older. The compiler tells types apart by identity. The file's own declarations keep their stamps.
+/// It fails on what it cannot copy.
 type internal Transplant
     (older: ModuleOrNamespaceType, newer: ModuleOrNamespaceType, assemblies: IReadOnlyDictionary<string, CcuThunk>) =
     let copies = Dictionary<obj, obj> HashIdentity.Reference
@@ -66,7 +64,7 @@ type internal Transplant
 
     let entityIn (contents: ModuleOrNamespaceType) (name: string) =
         contents.AllEntitiesByLogicalMangledName.TryFind name
-        |> Option.defaultWith (fun () -> raise (CannotTransplant name))
+        |> Option.defaultWith (fun () -> failwith $"{name} is gone")
 
     let contentsAt (root: ModuleOrNamespaceType) (path: string list) =
         path
@@ -97,7 +95,7 @@ type internal Transplant
 
         match before |> List.tryFindIndex (fun other -> other.Stamp = value.Stamp) with
         | Some index when before.Length = now.Length -> now[index]
-        | _ -> raise (CannotTransplant value.LogicalName)
+        | _ -> failwith $"{value.LogicalName} is gone"
 
     let assemblyNow (assembly: CcuThunk) =
         match assemblies.TryGetValue assembly.AssemblyName with
@@ -133,7 +131,12 @@ type internal Transplant
         | :? ValRef as reference when isKept reference.nlr.Ccu -> node
         | :? ValRef as reference -> cloned (VRefNonLocal reference.nlr)
         | :? Entity as entity when not (own.Contains node) -> twinOfEntity entity
-        | :? Val as value when value.IsMemberOrModuleBinding && not (own.Contains node) -> twinOfValue value
+        | :? Val as value when
+            value.IsMemberOrModuleBinding
+            && value.HasDeclaringEntity
+            && not (own.Contains node)
+            ->
+            twinOfValue value
         | :? CcuThunk as assembly -> assemblyNow assembly
         | :? ModuleOrNamespaceType as contents ->
             let all (items: 'T seq) =
@@ -223,6 +226,6 @@ type internal Transplant
         let before, now = partsOf signature, partsOf copied
 
         if List.map fst before <> List.map fst now then
-            raise (CannotTransplant "its signature file was compiled again")
+            failwith "its signature file is new"
 
         List.iter2 (fun (_, part) (_, twin) -> copies[part] <- twin) before now
