@@ -3,7 +3,7 @@ namespace Fslive.Repl.Messages
 
 open Fslive.Channel
 
-type StartParams = { References: string[]; Images: string[]; Arguments: string[]; BaseDirectory: string; TemporaryDirectory: string; EndMark: string; PrintLimitMs: int; LongestString: int }
+type StartParams = { References: string[]; Images: string[]; Arguments: string[]; BaseDirectory: string; TemporaryDirectory: string; EndMark: string; PrintLimitMs: int; LongestString: int; LongestValue: int }
 type DeclarationsParams = { Assemblies: string[] }
 type Declaration = { Namespace: string; Name: string; IsModule: bool; Attributes: string[] }
 type DeclarationsResult = { Declarations: Declaration[] }
@@ -48,7 +48,7 @@ type CompileFilesResult = { Diagnostics: Diagnostic[] }
 type ProgressParams = { Message: string }
 
 module Protocol =
-    let Version = "f5cf32c7f051030cc83f0fd0"
+    let Version = "ffad1dff153bd352025f76f9"
     let Start = Request<StartParams, Nothing>("start")
     let Declarations = Request<DeclarationsParams, DeclarationsResult>("declarations")
     let Split = Request<SplitParams, SplitResult>("split")

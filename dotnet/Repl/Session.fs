@@ -72,8 +72,22 @@ type Session(start: StartParams, progress: string -> unit) =
             Setup.lookIn directory fsi
             compilersDirectory <- directory
 
+    /// User code can make a text that is too long for the daemon to read.
+    let shortened (text: string) =
+        match text.Length - start.LongestValue with
+        | excess when excess > 0 -> $"{text.Substring(0, start.LongestValue)}+[{excess} chars]"
+        | _ -> text
+
     let describe (error: exn) =
-        Some(Failures.thrownOf error, Failures.framesOf projects error)
+        let thrown = Failures.thrownOf error
+
+        let brief =
+            { thrown with
+                Message = shortened thrown.Message
+                StackTrace = shortened thrown.StackTrace
+            }
+
+        Some(brief, Failures.framesOf projects error)
 
     let interact (text: string) (file: string) (token: CancellationToken) =
         let outcome, reported = fsi.EvalInteractionNonThrowing(text, file, token)
@@ -128,7 +142,7 @@ type Session(start: StartParams, progress: string -> unit) =
         {
             State = state
             Echo = if state = "succeeded" then echo.ToString() else ""
-            Values = printer.TakeValues()
+            Values = printer.TakeValues() |> Array.map shortened
             Diagnostics = diagnostics
             Thrown = Option.map fst thrown
             Frames = thrown |> Option.map snd |> Option.defaultValue [||]

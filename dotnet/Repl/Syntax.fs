@@ -1,5 +1,6 @@
 namespace Fslive.Repl
 
+open System.Threading
 open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Syntax
 open FSharp.Compiler.Text
@@ -19,7 +20,7 @@ type Syntax(checker: FSharpChecker, defines: string list, text: string) =
             }
 
         checker.ParseFile(file, SourceText.ofString text, options, cache = false)
-        |> Async.RunSynchronously
+        |> runHere CancellationToken.None
 
     let lineStarts =
         text.Split '\n' |> Array.scan (fun start line -> start + line.Length + 1) 0

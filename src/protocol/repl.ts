@@ -81,6 +81,8 @@ export const replProtocol = defineProtocol({
         endMark: z.string(),
         printLimitMs: z.int(),
         longestString: z.int(),
+        /** Of a printed value, and of each text of an exception. */
+        longestValue: z.int(),
       }),
       result: z.object({}),
     },

@@ -7,11 +7,8 @@ const slot = /(\s=\s+)?\x01(\d+)\x02*\x03/g
 const valueEntry =
   /^val\s+(?:(?:mutable|inline|private|internal|public)\s+)*(``.+?``|\(.+?\)|[^\s:<]+)\s*(?:<.*?>\s*)?:\s+(.*?)(?:\s=\s+(.*))?$/s
 
-const longestValue = 100_000
-
 /** Reads F# Interactive's answer to a piece. It is parsed before the values go in, as they can hold any text. */
-export function readEcho(echo: string, fullValues: readonly string[]): { echo: string; bindings: Binding[] } {
-  const values = fullValues.map(shortened)
+export function readEcho(echo: string, values: readonly string[]): { echo: string; bindings: Binding[] } {
   const bindings = echo.split(/^(?=\S)/m).flatMap((entry): Binding[] => {
     const [, name, type = "", value = ""] = valueEntry.exec(entry.trimEnd()) ?? []
     if (name === undefined) return []
@@ -24,9 +21,4 @@ export function readEcho(echo: string, fullValues: readonly string[]): { echo: s
     return value ? equals + value.replaceAll("\n", indentation) : ""
   })
   return { echo: filled.replace(/^\n+/, "").trimEnd(), bindings }
-}
-
-function shortened(value: string): string {
-  const excess = value.length - longestValue
-  return excess > 0 ? `${value.slice(0, longestValue)}+[${excess} chars]` : value
 }

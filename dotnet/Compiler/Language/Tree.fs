@@ -63,7 +63,8 @@ let read (tree: ParsedInput) : TreeResult =
     let rec visit (parent: int) (field: string) (syntax: obj) : unit =
         match syntax with
         | null -> ()
-        | _ when derived.Contains field -> ()
+        // The daemon refuses a tree long before it is deep enough to be cut here.
+        | _ when derived.Contains field || isStackFull () -> ()
         | :? Ident as name ->
             add parent "Ident" field (Some name.idText) (Some(spanOf name.idRange))
             |> ignore

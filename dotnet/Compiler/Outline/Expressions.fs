@@ -46,6 +46,7 @@ let private formatSpecifier = Regex @"%[-+0 ]*\d*(?:\.\d+)?[a-zA-Z%]"
 /// What a string expression gives, with its unknown parts marked as the protocol says.
 let rec textOf (expression: SynExpr) : string =
     match bare expression with
+    | _ when isStackFull () -> unknown ""
     | SynExpr.Const(constant = SynConst.String(text = text)) -> text
     | SynExpr.InterpolatedString(contents = parts) ->
         parts

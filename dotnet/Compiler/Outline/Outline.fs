@@ -3,6 +3,7 @@ module Fslive.Compiler.Outline
 
 open System.IO
 open System.Text.RegularExpressions
+open System.Threading
 open FSharp.Compiler.CodeAnalysis
 open FSharp.Compiler.Diagnostics
 open FSharp.Compiler.Syntax
@@ -79,6 +80,7 @@ let private nodesOf (tree: ParsedInput) (opaqueCalls: Regex option) : OutlineNod
         | :? SynType
         | :? SynPat
         | :? SynAttributeList -> ()
+        | _ when isStackFull () -> ()
         | :? SynExpr as expression -> opaqueCalls |> Option.iter (visitExpression parent usage expression)
         | :? SynModuleOrNamespace as SynModuleOrNamespace(
             longId = name; kind = kind; attribs = attributes; range = range) ->
@@ -154,15 +156,14 @@ let read (request: OutlineParams) : OutlineResult =
             IsExe = true
         }
 
-    // On this thread, whose stack is deep.
     let parsing =
         checker.Value.ParseFile(path, SourceText.ofString request.Text, options, cache = false)
-        |> Async.StartImmediateAsTask
+        |> runHere CancellationToken.None
 
     {
-        Nodes = nodesOf parsing.Result.ParseTree (request.OpaqueCalls |> Option.map Regex)
+        Nodes = nodesOf parsing.ParseTree (request.OpaqueCalls |> Option.map Regex)
         ErrorLines =
-            parsing.Result.Diagnostics
+            parsing.Diagnostics
             |> Array.filter (fun diagnostic -> diagnostic.Severity = FSharpDiagnosticSeverity.Error)
             |> Array.map _.StartLine
     }
