@@ -4,7 +4,7 @@ import { decodeLeniently } from "../src/base/encoding.ts"
 const notCode = /\/\/.*|\(\*(?!\))[^]*?\*\)|``.*?``|'(?:\\.|[^\\'\n])'|"""[^]*?"""|@"(?:""|[^"])*"|"(?:\\[^]|[^\\"])*"/g
 
 export function linesOf(file: string): string[] {
-  return decodeLeniently(readFileSync(file), "latin1").split(/\r?\n/)
+  return decodeLeniently(readFileSync(file)).split(/\r?\n/)
 }
 
 /**

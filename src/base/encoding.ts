@@ -7,15 +7,12 @@ export function decodeText(bytes: Buffer, source: string): string {
   return decoderFor(bytes, source)(bytes, true)
 }
 
-/**
- * For files that the stock tools read whatever their bytes. The compiler replaces those that are not UTF-8, and older
- * versions of Visual Studio save in the system's code page.
- */
-export function decodeLeniently(bytes: Buffer, otherwise: "utf8" | "latin1" = "utf8"): string {
+/** For files that the stock tools read whatever their bytes: what is not valid becomes U+FFFD. */
+export function decodeLeniently(bytes: Buffer): string {
   try {
     return decodeText(bytes, "")
   } catch {
-    return bytes.toString(otherwise).replace(/^\ufeff/, "")
+    return new TextDecoder(encodingOf(bytes)).decode(bytes)
   }
 }
 
@@ -23,7 +20,7 @@ export function decodeLeniently(bytes: Buffer, otherwise: "utf8" | "latin1" = "u
 export function decoderFor(head: Buffer, source: string): Decoder {
   const mark = head.toString("hex", 0, 4)
   if (mark === "fffe0000" || mark === "0000feff") return utf32(mark === "fffe0000", source)
-  const decoder = new TextDecoder({ fffe: "utf-16le", feff: "utf-16be" }[mark.slice(0, 4)] ?? "utf-8", { fatal: true })
+  const decoder = new TextDecoder(encodingOf(head), { fatal: true })
   return (bytes, isLast) => {
     try {
       return decoder.decode(bytes, { stream: !isLast })
@@ -31,6 +28,10 @@ export function decoderFor(head: Buffer, source: string): Decoder {
       throw notText(source, decoder.encoding)
     }
   }
+}
+
+function encodingOf(head: Buffer): string {
+  return { fffe: "utf-16le", feff: "utf-16be" }[head.toString("hex", 0, 2)] ?? "utf-8"
 }
 
 function utf32(isLittleEndian: boolean, source: string): Decoder {

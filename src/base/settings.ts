@@ -1,4 +1,5 @@
 import { isIP } from "node:net"
+import { totalmem } from "node:os"
 import { FsliveError } from "./errors.ts"
 
 /** What a daemon is started with. Each comes from a variable, which the flag of the same meaning sets. */
@@ -13,6 +14,8 @@ export type Settings = {
   readonly standbys: number
   /** After how long an unused workspace is closed, and an unused daemon exits. 0 for never. */
   readonly idleMinutes: number
+  /** How much memory a process that runs user code may hold. 0 for no limit. */
+  readonly memoryLimitMb: number
 }
 
 export const defaultPort = 37749
@@ -29,7 +32,17 @@ export function readSettings(): Settings {
     persists: read(["FSLIVE_PERSIST"], parseSwitch) ?? false,
     standbys: read(["FSLIVE_STANDBYS"], parseCount) ?? defaultStandbys,
     idleMinutes: read(["FSLIVE_IDLE_MINUTES"], parseMinutes) ?? defaultIdleMinutes,
+    memoryLimitMb: readMemoryLimitMb(),
   }
+}
+
+export function readMemoryLimitMb(): number {
+  return read(["FSLIVE_MEMORY_LIMIT_MB"], parseMegabytes) ?? defaultMemoryLimitMb()
+}
+
+/** Three quarters, which is also what .NET allows itself in a container. */
+function defaultMemoryLimitMb(): number {
+  return Math.floor((Math.min(totalmem(), process.constrainedMemory() || Infinity) * 0.75) / 2 ** 20)
 }
 
 /** What was asked for and a running daemon lacks, in words that follow "was not started". */
@@ -41,6 +54,9 @@ export function unmetSettings(wanted: Settings, running: Settings): string[] {
     ...(wanted.persists && !running.persists ? ["with --persist"] : []),
     ...(wanted.idleMinutes !== defaultIdleMinutes && wanted.idleMinutes !== running.idleMinutes
       ? [`with FSLIVE_IDLE_MINUTES=${wanted.idleMinutes}`]
+      : []),
+    ...(process.env.FSLIVE_MEMORY_LIMIT_MB && wanted.memoryLimitMb !== running.memoryLimitMb
+      ? [`with FSLIVE_MEMORY_LIMIT_MB=${wanted.memoryLimitMb}`]
       : []),
   ]
 }
@@ -86,6 +102,11 @@ function parseSwitch(text: string, variable: string): boolean {
 function parseMinutes(text: string, variable: string): number {
   if (/^\d{1,7}(\.\d+)?$/.test(text)) return Number(text)
   throw new FsliveError("usage", `${variable} is "${text}". Give a number of minutes, or 0 for no limit.`)
+}
+
+function parseMegabytes(text: string, variable: string): number {
+  if (/^(0|[1-9]\d{2,8})$/.test(text)) return Number(text)
+  throw new FsliveError("usage", `${variable} is "${text}". Give a number of megabytes from 100 up, or 0 for no limit.`)
 }
 
 function parseCount(text: string, variable: string): number {

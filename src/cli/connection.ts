@@ -4,6 +4,7 @@ import { attempt } from "../base/attempt.ts"
 import { thisBuild } from "../base/build.ts"
 import { type ErrorCode, FsliveError } from "../base/errors.ts"
 import { type Claim, connectTo, newestClaimNumber, readClaim, tokenFile } from "../base/home.ts"
+import { limits, requestTooLarge } from "../base/limits.ts"
 import type { Update } from "../operations/define.ts"
 import { post } from "./post.ts"
 
@@ -50,6 +51,9 @@ export function send(
     hangUp = () => reject(new FsliveError("cancelled", "Cancelled."))
     if (signal?.aborted) return hangUp()
     signal?.addEventListener("abort", hangUp)
+    const body = JSON.stringify(input)
+    // The daemon would hang up while we write, and its refusal could be lost.
+    if (Buffer.byteLength(body) > limits.requestBytes) throw new FsliveError("usage", requestTooLarge)
     const headers = {
       Host: "localhost",
       Authorization: `Bearer ${readToken()}`,
@@ -64,10 +68,7 @@ export function send(
       else onUpdate?.(line)
     }
     const onStart = (): void => clearTimeout(notice)
-    post(socket, { path: `/api/${name}`, headers, body: JSON.stringify(input), onStart, onLine }).then(
-      () => reject(noAnswer()),
-      reject,
-    )
+    post(socket, { path: `/api/${name}`, headers, body, onStart, onLine }).then(() => reject(noAnswer()), reject)
   }).finally(() => {
     clearTimeout(notice)
     signal?.removeEventListener("abort", hangUp)

@@ -38,7 +38,7 @@ export function withJson(command: Command): Command {
 export function withPlace(command: Command): Command {
   return withJson(command)
     .optionsGroup("Workspace options:")
-    .option("--sln <file>", "the solution (.sln or .slnx) to work on")
+    .option("--sln <file>", "the solution (.sln, .slnx or .slnf) to work on")
     .option("--proj <file>", "the project to work on, with those that it references")
     .option("--dir <folder>", "the folder in which to look for a solution or projects")
     .option("--framework <name>", "the target framework, such as net10.0 (default: the newest that runs here)")

@@ -76,6 +76,8 @@ export function addQuestionCommands(program: Command): void {
     const answer = await call("outline", { ...configuredPlaceOf(options), file })
     if (options.json) return printJson(answer)
     printDeclarations(answer.declarations, "")
+    for (const found of answer.diagnostics) printProgress(formatDiagnostic(found))
+    if (answer.diagnostics.length > 0) printProgress("The file has syntax errors, so its outline may be cut short.")
   })
 }
 

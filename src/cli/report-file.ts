@@ -7,7 +7,7 @@ import { FsliveError, messageOf } from "../base/errors.ts"
 export function reportPath(option: string): (path: string) => string {
   return (path) => {
     // As when the value is forgotten, and the next option or a source file takes its place.
-    if (/^-|^$|\.(fs[ix]?|cs|[a-z]{2}proj|slnx?)$/i.test(path) || attempt(() => statSync(path).isDirectory()))
+    if (/^-|^$|\.(fs[ix]?|cs|[a-z]{2}proj|sln[xf]?)$/i.test(path) || attempt(() => statSync(path).isDirectory()))
       throw new FsliveError("usage", `${option} is "${path}". Give the name of the report file to write.`)
     return resolve(path)
   }

@@ -1,15 +1,14 @@
 import { type Decoder, decoderFor, decodeText } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
+import { limits, withCommas } from "../base/limits.ts"
 
-const longestInput = 1_000_000
 const source = "The code on stdin"
 
 export async function readStdin(): Promise<string> {
   let code = ""
   for await (const text of decode(process.stdin)) {
     code += text
-    if (code.length > longestInput)
-      throw new FsliveError("usage", "The code on stdin is too long. Put it in a file, and #load that.")
+    if (code.length > limits.codeCharacters) throw tooLong(source)
   }
   return code
 }
@@ -21,8 +20,7 @@ export async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<str
     const lines = (partial + text).split(/\r?\n/)
     partial = lines.pop() ?? ""
     yield* lines
-    if (partial.length > longestInput)
-      throw new FsliveError("usage", "A line on stdin is too long. Put the code in a file, and #load that.")
+    if (partial.length > limits.codeCharacters) throw tooLong("A line on stdin")
   }
   if (partial) yield partial
 }
@@ -36,4 +34,9 @@ export async function* decode(input: AsyncIterable<Buffer>): AsyncGenerator<stri
     else if ((head = Buffer.concat([head, chunk])).length >= 4) yield (decoder = decoderFor(head, source))(head, false)
   }
   yield decoder ? decoder(Buffer.alloc(0), true) : decodeText(head, source)
+}
+
+function tooLong(what: string): FsliveError {
+  const limit = `${withCommas(limits.codeCharacters)} characters`
+  return new FsliveError("usage", `${what} is over the limit of ${limit}. Put the code in a file, and #load that.`)
 }

@@ -23,6 +23,9 @@ export type OutlineAnswer = z.infer<Requests["outline"]["result"]>
 export type PerFileBuild = z.infer<Requests["buildPerFile"]["result"]>
 export type WholeBuild = z.infer<Requests["buildWhole"]["result"]>
 
+/** One deeply nested expression can hold the compiler for hours, and its repair must not wait for that. */
+const cancelLimitMs = 30_000
+
 /** One running compiler host. */
 export class CompilerHost {
   readonly #child: Child<typeof compilerProtocol>
@@ -68,7 +71,16 @@ export class CompilerHost {
       this.#sentHashes.set(path, hash)
       return { path, hash, content: known ? null : (content?.toString("base64") ?? null) }
     })
-    return this.#child.request("compile", { ...request, sources }, signal)
+    let deadline: NodeJS.Timeout | undefined
+    const insist = (): void => {
+      const giveUp = (): void => (log("The compiler host did not give up a superseded compile."), void this.stop())
+      deadline = setTimeout(giveUp, cancelLimitMs)
+    }
+    signal.addEventListener("abort", insist)
+    return this.#child.request("compile", { ...request, sources }, signal).finally(() => {
+      clearTimeout(deadline)
+      signal.removeEventListener("abort", insist)
+    })
   }
 
   async link(project: string, output: string): Promise<boolean> {

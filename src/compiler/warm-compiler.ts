@@ -73,6 +73,7 @@ export class WarmCompiler {
 
   async #compile(job: Job, wholeProjectReason: string | null): Promise<Compilation> {
     const { project, output } = job
+    job.signal.throwIfAborted()
     const host = await this.host(job.solution.sdk)
     const answer = await host.compile(
       {

@@ -1,11 +1,10 @@
-import { readFileSync, statSync } from "node:fs"
-import { parse, type ParseError, printParseErrorCode } from "jsonc-parser"
+import { existsSync } from "node:fs"
 import type { z } from "zod"
 import { decodeText } from "../base/encoding.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
+import { jsonIn, readSmallFile } from "./formats.ts"
 import { describeMistakes } from "./mistakes.ts"
 
-const sizeLimitBytes = 1024 * 1024
 const reportedIssues = 10
 
 /** JSON with comments and trailing commas. A missing or empty file counts as `{}`. */
@@ -27,30 +26,21 @@ export class SettingsFile<T> {
   }
 
   #read(): Buffer {
-    try {
-      const stats = statSync(this.path, { throwIfNoEntry: false })
-      if (!stats) return Buffer.alloc(0)
-      if (!stats.isFile()) throw new Error("it is not a file")
-      if (stats.size > sizeLimitBytes) throw new Error("it is over the limit of 1 MiB")
-      return readFileSync(this.path)
-    } catch (error) {
-      throw this.#mistake(messageOf(error))
-    }
+    return this.#explained(() => (existsSync(this.path) ? readSmallFile(this.path) : Buffer.alloc(0)))
   }
 
   #parse(bytes: Buffer): unknown {
     const text = decodeText(bytes, this.path)
-    const errors: ParseError[] = []
-    let value: unknown
+    const value = this.#explained(() => jsonIn(text))
+    return value === undefined ? {} : value
+  }
+
+  #explained<Value>(read: () => Value): Value {
     try {
-      value = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true })
-    } catch {
-      throw this.#mistake("it is nested too deeply")
+      return read()
+    } catch (error) {
+      throw this.#mistake(messageOf(error))
     }
-    if (!errors[0]) return value === undefined ? {} : value
-    const line = text.slice(0, errors[0].offset).split(/\r\n?|\n/).length
-    const words = printParseErrorCode(errors[0].error).replaceAll(/\B[A-Z]/g, " $&")
-    throw this.#mistake(`${words.toLowerCase()} on line ${line}`)
   }
 
   #check(value: unknown): T {

@@ -10,6 +10,7 @@ import { FsliveError, messageOf } from "../base/errors.ts"
 import { type Claim, claimsFolder, unusableHome, watchdogFile } from "../base/home.ts"
 import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
+import { keepSecret } from "../base/secrets.ts"
 import { defaultPort, exposureWarnings, readSettings, type Settings, urlHostOf } from "../base/settings.ts"
 import { Tickets } from "../base/tickets.ts"
 import { Usage } from "../base/usage.ts"
@@ -65,6 +66,7 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
   if (number === undefined) return false
 
   const token = inHome(ensureToken)
+  keepSecret(token)
   const port = await listenOnPort(createServer(serve), settings)
   const stopping = new AbortController()
   setMaxListeners(0, stopping.signal)

@@ -1,5 +1,6 @@
 import { appendFileSync, copyFileSync, statSync, truncateSync } from "node:fs"
 import { logFile } from "../base/home.ts"
+import { withoutSecrets } from "../base/secrets.ts"
 import { printable } from "../base/text.ts"
 
 export const logLimitBytes = 1024 * 1024
@@ -11,7 +12,7 @@ export function keepLog({ echo }: { echo: boolean }): void {
   const write = process.stderr.write.bind(process.stderr)
   process.stderr.on("error", () => {})
   process.stderr.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-    const text = typeof chunk === "string" ? chunk : Buffer.from(chunk).toString()
+    const text = withoutSecrets(typeof chunk === "string" ? chunk : Buffer.from(chunk).toString())
     appendToLog(file, text)
     return write(echo ? printable(text) : "", rest.find((argument) => typeof argument === "function") as () => void)
   }

@@ -1,6 +1,7 @@
 import type { HttpBindings } from "@hono/node-server"
 import { type Context, Hono } from "hono"
 import { FsliveError } from "../base/errors.ts"
+import { inMebibytes, limits } from "../base/limits.ts"
 import type { Operation, Update } from "../operations/define.ts"
 import { followEvents } from "../operations/events.ts"
 import { perform } from "../operations/perform.ts"
@@ -8,7 +9,7 @@ import type { Services } from "../operations/services.ts"
 import { type Failure, failureOf, Refusal, statusOf } from "./failure.ts"
 import { refusalOf, refusalOfSite } from "./guard.ts"
 import { readInput } from "./input.ts"
-import { backlogLimitBytes, Outbox } from "./outbox.ts"
+import { Outbox } from "./outbox.ts"
 import { pageRoutes } from "./page.ts"
 
 /** One line of a streamed answer. The last is a result or an error. */
@@ -120,10 +121,9 @@ function cancellationOf({ env: { outgoing } }: Context<Http>, stopping: AbortSig
 }
 
 function fellBehind(): FsliveError {
-  const limit = `${backlogLimitBytes / 2 ** 20} MiB`
   return new FsliveError(
     "cancelled",
-    `The reader fell more than ${limit} behind. Read faster, or send output to a file.`,
+    `The reader fell more than ${inMebibytes(limits.unreadBytes)} behind. Read faster, or send output to a file.`,
   )
 }
 

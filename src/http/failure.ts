@@ -1,6 +1,7 @@
 import type { ContentfulStatusCode } from "hono/utils/http-status"
 import { type ErrorCode, FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import type { InputIssue } from "../base/issues.ts"
+import { Overloaded } from "../base/limits.ts"
 import { log } from "../base/log.ts"
 
 export type Failure = { readonly code: ErrorCode; readonly message: string; readonly issues?: readonly InputIssue[] }
@@ -29,5 +30,6 @@ export function failureOf(error: unknown): Failure {
 export function statusOf(error: unknown): ContentfulStatusCode {
   if (error instanceof Refusal) return error.status
   if (isCancellation(error)) return 409
+  if (error instanceof Overloaded) return 429
   return error instanceof FsliveError && error.code === "usage" ? 400 : 500
 }

@@ -2,31 +2,35 @@ import type { IncomingMessage } from "node:http"
 import type { z } from "zod"
 import { messageOf } from "../base/errors.ts"
 import { describeIssue } from "../base/issues.ts"
+import { limits, requestTooLarge } from "../base/limits.ts"
 import { Refusal } from "./failure.ts"
 
-export const bodyLimitBytes = 8 * 1024 * 1024
 const reportedIssues = 10
 
-export async function readInput(request: IncomingMessage, schema: z.ZodType): Promise<unknown> {
+export async function readInput(
+  request: IncomingMessage,
+  schema: z.ZodType,
+  mostBytes: number = limits.requestBytes,
+): Promise<unknown> {
   if (!/^application\/json\s*(;|$)/i.test(request.headers["content-type"] ?? ""))
     throw new Refusal(415, "The Content-Type header must be application/json.")
-  const parsed = schema.safeParse(parseJson(await readBody(request)), { reportInput: true })
+  const parsed = schema.safeParse(parseJson(await readBody(request, mostBytes)), { reportInput: true })
   if (parsed.success) return parsed.data
   const issues = parsed.error.issues.slice(0, reportedIssues).map(describeIssue)
   const lines = issues.map(({ path, expected, actual }) => `${path || "the body"}: expected ${expected}, got ${actual}`)
   throw new Refusal(400, `Wrong input. ${lines.join("; ")}.`, issues)
 }
 
-function readBody(request: IncomingMessage): Promise<Buffer> {
+function readBody(request: IncomingMessage, mostBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const refuse = (): void =>
-      reject(new Refusal(413, `The request is over the limit of ${bodyLimitBytes / 2 ** 20} MiB. Send it in parts.`))
-    if (Number(request.headers["content-length"]) > bodyLimitBytes) return refuse()
+    const message = mostBytes < limits.requestBytes ? `This route takes at most ${mostBytes} bytes.` : requestTooLarge
+    const refuse = (): void => reject(new Refusal(413, message))
+    if (Number(request.headers["content-length"]) > mostBytes) return refuse()
     const chunks: Buffer[] = []
     let length = 0
     request.on("data", (chunk: Buffer) => {
       length += chunk.length
-      if (length > bodyLimitBytes) refuse()
+      if (length > mostBytes) refuse()
       else chunks.push(chunk)
     })
     request.once("end", () => resolve(Buffer.concat(chunks)))

@@ -1,4 +1,4 @@
-export const backlogLimitBytes = 16 * 1024 * 1024
+import { limits } from "../base/limits.ts"
 
 /** A streamed response body that holds a bounded amount for a client that is slow to read. */
 export class Outbox {
@@ -19,7 +19,7 @@ export class Outbox {
 
   send(text: string): void {
     if (this.#state !== "open") return
-    if (this.#waitingBytes > backlogLimitBytes) return this.#onOverflow()
+    if (this.#waitingBytes > limits.unreadBytes) return this.#onOverflow()
     this.#enqueue(text)
   }
 

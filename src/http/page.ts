@@ -39,6 +39,8 @@ const policy = [
 
 const bundles = { "page.js": "text/javascript", "page.css": "text/css" }
 const signIn = z.object({ ticket: z.string().max(100) })
+/** Anyone may send this request. */
+const signInBytes = 1024
 
 /** The browser UI. It signs in with a header and no cookie, since a cookie goes to every port of a host. */
 export function pageRoutes(serving: Serving, answer: Answer): Hono<Http> {
@@ -61,15 +63,16 @@ export function pageRoutes(serving: Serving, answer: Answer): Hono<Http> {
       }),
     )
   routes.post("/sign-in", async (context) => {
-    const { ticket } = (await readInput(context.env.incoming, signIn)) as z.output<typeof signIn>
+    const { ticket } = (await readInput(context.env.incoming, signIn, signInBytes)) as z.output<typeof signIn>
     const place = services.signIns.redeem(ticket)
     if (!place) throw new Refusal(401, "This link has been used, or has expired. Run fslive gui for a new one.")
     return context.json({ key: newPageKey(token), place })
   })
-  routes.post("/api/:name", (context) => {
-    if (!isPageKey(bearerOf(context.req.header("Authorization")), token))
-      throw new Refusal(401, "This page is not signed in. Run fslive gui for a new link.")
-    return answer(context, { ...serving, operations })
+  // The routes above are open to anyone. All that follows needs a key.
+  routes.use((context, next) => {
+    if (isPageKey(bearerOf(context.req.header("Authorization")), token)) return next()
+    throw new Refusal(401, "This page is not signed in. Run fslive gui for a new link.")
   })
+  routes.post("/api/:name", (context) => answer(context, { ...serving, operations }))
   return routes
 }

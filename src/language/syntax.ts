@@ -1,5 +1,6 @@
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
+import { limits } from "../base/limits.ts"
 import { span, symbolKind } from "../protocol/questions.ts"
 import type { Document } from "./document.ts"
 
@@ -24,16 +25,14 @@ export const declaration = span.extend({
 export type SyntaxNode = z.infer<typeof syntaxNode>
 export type Declaration = z.infer<typeof declaration>
 
-const deepestNesting = 1000
-
 export async function treeOf(document: Document): Promise<SyntaxNode> {
   const { nodes } = await document.ask("tree", {})
   const depths: number[] = []
   for (const { parent } of nodes) depths.push((depths[parent] ?? 0) + 1)
-  if (depths.some((depth) => depth > deepestNesting))
+  if (depths.some((depth) => depth > limits.treeNesting))
     throw new FsliveError(
       "usage",
-      `${document.source.path} is nested more than ${deepestNesting} deep. Split its longest expression.`,
+      `${document.source.path} is nested more than ${limits.treeNesting} deep. Split its longest expression.`,
     )
   const [root = { kind: "ParsedInput", children: [] }] = nested(
     nodes,

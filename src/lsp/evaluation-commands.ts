@@ -1,5 +1,6 @@
 import { TextDocument } from "vscode-languageserver-textdocument"
 import { messageOf } from "../base/errors.ts"
+import { limits, withCommas } from "../base/limits.ts"
 import type { CallOptions } from "../cli/client.ts"
 import type { OutputOf } from "../operations/index.ts"
 import { scopeAt } from "./blocks.ts"
@@ -12,6 +13,9 @@ import { enterScope } from "./scopes.ts"
 import { labelOf } from "./session-commands.ts"
 
 type Evaluation = OutputOf<"eval">
+
+/** An editor keeps all that it is sent, however far behind it falls. */
+const outputCut = `[The rest is past the limit of ${withCommas(limits.editorOutputCharacters)} characters. fslive eval prints it all.]`
 
 const echoedLines = 5
 
@@ -85,7 +89,13 @@ async function evaluating(
 ): Promise<Outcome & { answer: Evaluation }> {
   const activity = board.activity()
   activity("Evaluating")
-  const answer = await run((update) => update.type === "output" && board.print(update.text)).finally(() => activity())
+  let room: number = limits.editorOutputCharacters
+  const print = (text: string): void => {
+    if (room < 0) return
+    board.print(text.slice(0, room))
+    if ((room -= text.length) < 0) board.print(`\n${outputCut}\n`)
+  }
+  const answer = await run((update) => update.type === "output" && print(update.text)).finally(() => activity())
   const remarks = [answer.interruption?.message ?? [], answer.notices].flat()
   for (const remark of remarks) board.print(`${remark}\n`)
   const said = [...answer.results.flatMap(transcriptOf), ...remarks].flatMap((text) => text.trim() || [])

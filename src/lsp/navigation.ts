@@ -81,7 +81,8 @@ export function serveNavigation(
   })
 
   connection.onDocumentSymbol(async ({ textDocument: { uri } }, token) => {
-    const symbols = (await ask("outline", files.about(uri), token))?.declarations.map(symbolOf) ?? []
+    const symbols =
+      (await ask("outline", { ...files.about(uri), diagnostics: false }, token))?.declarations.map(symbolOf) ?? []
     return abilities.nestedSymbols ? symbols : flattened(symbols, uri)
   })
 

@@ -28,7 +28,7 @@ export function areNested(one: string, other: string): boolean {
 }
 
 function isTargetFile(path: string): boolean {
-  return /\.(slnx?|(fs|cs|vb)proj)$/i.test(path)
+  return /\.(sln[xf]?|(fs|cs|vb)proj)$/i.test(path)
 }
 
 function optionFor(path: string): Omit<Place, "directory"> {

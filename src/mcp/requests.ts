@@ -1,7 +1,6 @@
 import type { Place } from "../operations/define.ts"
 import { placeAt } from "./places.ts"
 
-export const bodyLimitBytes = 8 * 1024 * 1024
 export const mostClients = 200
 
 /** What the URL's `directory` names. */

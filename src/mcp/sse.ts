@@ -6,13 +6,13 @@ import {
   readRequestBody,
   type Transport,
 } from "@modelcontextprotocol/server"
+import { limits, requestTooLarge } from "../base/limits.ts"
 import type { Caller } from "../operations/caller.ts"
 import { Client } from "./client.ts"
-import { bodyLimitBytes, crowded, homeOf, mostClients, refusal } from "./requests.ts"
+import { crowded, homeOf, mostClients, refusal } from "./requests.ts"
 import { createServer } from "./server.ts"
 
 const keepAliveMs = 15_000
-const backlogLimitBytes = 16 * 1024 * 1024
 
 /** The transport of protocol 2024-11-05: a GET opens the stream of answers, which names the URL for POSTs. */
 export class LegacySse {
@@ -33,8 +33,8 @@ export class LegacySse {
     if (!stream) return refusal(404, "There is no such stream. Open a new one with GET /sse.", -32001)
     if (!isJsonContentType(request.headers.get("content-type")))
       return refusal(415, "The Content-Type header must be application/json.")
-    const body = await readRequestBody(request, bodyLimitBytes)
-    if (body.tooLarge) return refusal(413, `The request is over the limit of ${bodyLimitBytes / 2 ** 20} MiB.`)
+    const body = await readRequestBody(request, limits.requestBytes)
+    if (body.tooLarge) return refusal(413, requestTooLarge)
     const message = messageIn(body.text)
     if (!message) return refusal(400, "The body is not a JSON-RPC message.", -32700)
     stream.onmessage?.(message)
@@ -69,7 +69,7 @@ class EventStream implements Transport {
   constructor() {
     this.body = new ReadableStream<Uint8Array>(
       { start: (controller) => void (this.#controller = controller), cancel: () => (this.#controller = undefined) },
-      new ByteLengthQueuingStrategy({ highWaterMark: backlogLimitBytes }),
+      new ByteLengthQueuingStrategy({ highWaterMark: limits.unreadBytes }),
     )
   }
 

@@ -4,11 +4,14 @@ import {
   isLegacyRequest,
   WebStandardStreamableHTTPServerTransport as SessionTransport,
 } from "@modelcontextprotocol/server"
+import { limits } from "../base/limits.ts"
 import type { Caller } from "../operations/caller.ts"
 import { Client } from "./client.ts"
 import { Presence } from "./presence.ts"
-import { bodyLimitBytes as maxRequestBodySize, crowded, homeOf, mostClients, refusal } from "./requests.ts"
+import { crowded, homeOf, mostClients, refusal } from "./requests.ts"
 import { createServer } from "./server.ts"
+
+const maxRequestBodySize = limits.requestBytes
 
 type Known = { readonly client: Client; readonly presence: Presence; readonly transport?: SessionTransport }
 

@@ -3,17 +3,16 @@ import { resolve } from "node:path"
 import { z } from "zod"
 import { decodeText } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
+import { inMebibytes, limits } from "../base/limits.ts"
 import { statOf } from "../workspace/disk.ts"
 import { defineOperation, place } from "./define.ts"
-
-const sizeLimitBytes = 8 * 2 ** 20
 
 export const format = defineOperation({
   name: "format",
   summary: "A file's text as the repository's Fantomas formats it. The file is never written.",
   input: place.extend({
     file: z.string().min(1).describe("A .fs, .fsi or .fsx file."),
-    text: z.string().max(sizeLimitBytes).optional().describe("In place of the file's own."),
+    text: z.string().max(limits.formattedBytes).optional().describe("In place of the file's own."),
   }),
   output: z.object({
     text: z.string().describe("As it was, unless the outcome is `formatted`."),
@@ -30,6 +29,7 @@ export const format = defineOperation({
 function textOf(path: string): string {
   const stats = statOf(path)
   if (!stats?.isFile()) throw new FsliveError("usage", `There is no file ${path}. Check the path.`)
-  if (stats.size > sizeLimitBytes) throw new FsliveError("usage", `${path} is over the limit of 8 MiB for formatting.`)
+  if (stats.size > limits.formattedBytes)
+    throw new FsliveError("usage", `${path} is over the limit of ${inMebibytes(limits.formattedBytes)} for formatting.`)
   return decodeText(readFileSync(path), path)
 }

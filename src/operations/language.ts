@@ -1,7 +1,7 @@
 import { z } from "zod"
 import { diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
-import { hasErrors } from "../base/severity.ts"
+import { hasErrors, isError } from "../base/severity.ts"
 import { annotated } from "../language/annotate.ts"
 import { linesOf } from "../language/document.ts"
 import { explore as exploreName } from "../language/explore.ts"
@@ -45,9 +45,17 @@ const ast = defineOperation({
 const outline = defineOperation({
   name: "outline",
   summary: "The modules, types, members and values that a file declares, as far as it parses.",
-  input: aboutFile,
-  output: z.object({ declarations: z.array(declaration) }),
-  run: async (input, call) => ({ declarations: await withSyntax(input, call, declarationsOf) }),
+  input: aboutFile.extend({ diagnostics: z.boolean().default(true).describe("Whether to look for syntax errors.") }),
+  output: z.object({
+    declarations: z.array(declaration),
+    /** The syntax errors, any of which may have cut the list short. */
+    diagnostics: z.array(diagnostic),
+  }),
+  run: (input, call) =>
+    withSyntax(input, call, async (document) => ({
+      declarations: await declarationsOf(document),
+      diagnostics: input.diagnostics ? (await document.ask("parse", {})).diagnostics.filter(isError) : [],
+    })),
 })
 
 const refs = defineOperation({

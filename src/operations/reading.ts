@@ -1,22 +1,23 @@
 import { dirname, join, resolve } from "node:path"
 import { z } from "zod"
 import { FsliveError, isCancellation } from "../base/errors.ts"
+import { limits, withCommas } from "../base/limits.ts"
 import { isFSharpFile } from "../base/paths.ts"
 import { type Document, documentsOf, type Reading } from "../language/document.ts"
 import { readConfiguration } from "../scripts/configuration.ts"
 import { isScript } from "../scripts/loose-files.ts"
-import { Disk, realPathOf, statOf } from "../workspace/disk.ts"
+import { Disk, realPathOf, refuseLargeSource, statOf } from "../workspace/disk.ts"
 import { stateOf } from "../workspace/snapshot.ts"
 import type { UnsavedText, Workspace } from "../workspace/workspace.ts"
 import { type Call, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
 import { chosenConfiguration, configurationFor, configured } from "./script-options.ts"
 
-const largestBuffer = 4_000_000
+const tooLong = `must be at most ${withCommas(limits.unsavedCharacters)} characters (save a longer file)`
 
 export const buffers = z
-  .array(z.object({ file: z.string(), text: z.string().max(largestBuffer) }))
-  .max(1000)
+  .array(z.object({ file: z.string(), text: z.string().max(limits.unsavedCharacters, tooLong) }))
+  .max(limits.unsavedFiles)
   .describe("Every source file whose text in the editor differs from the disk.")
 
 /** The inputs by which an operation finds the sources that it is asked about. */
@@ -66,6 +67,7 @@ async function read<T>(
   if (!isFSharpFile(path)) throw new FsliveError("usage", `${path} is not an F# file. Name a .fs, .fsi or .fsx file.`)
   if (!statOf(path)?.isFile() && !textsOf(input).some((text) => text.path === path))
     throw new FsliveError("usage", `There is no file ${path}. Check the path.`)
+  refuseLargeSource(path)
   const isLoose = isScript(path) || configurationFor(input, path) !== undefined
   const workspace = isLoose ? undefined : await call.workspaces.find(input)
   const answer =

@@ -3,8 +3,9 @@ import { dirname, resolve } from "node:path"
 import { z } from "zod"
 import { diagnostic } from "../base/diagnostic.ts"
 import { directive } from "../base/directive.ts"
-import { decodeText } from "../base/encoding.ts"
+import { decodeLeniently } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
+import { limits } from "../base/limits.ts"
 import { hasErrors } from "../base/severity.ts"
 import { configurationIn, readConfiguration } from "../scripts/configuration.ts"
 import { exec as runScript } from "../scripts/exec.ts"
@@ -12,12 +13,12 @@ import { compileFiles, isSourceFile } from "../scripts/loose-files.ts"
 import { lender } from "../scripts/streams.ts"
 import { evaluation } from "../sessions/evaluation.ts"
 import { BoundedText, type Stream } from "../sessions/output.ts"
-import { statOf } from "../workspace/disk.ts"
+import { refuseLargeSource, statOf } from "../workspace/disk.ts"
 import { defineOperation, place } from "./define.ts"
 import { withProgress } from "./progress.ts"
 import { askerOf, blameOptions, chosenConfiguration, configured, namesProject } from "./script-options.ts"
 import { following, sessionOf, sessionPlace, specOf, withNews } from "./session-place.ts"
-import { longestCode, streamingTo, transcript } from "./sessions.ts"
+import { code as limitedCode, streamingTo, transcript } from "./sessions.ts"
 
 const keptOutput = 2_000_000
 const args = z.array(z.string()).default([]).describe("What fsi.CommandLineArgs holds after the script's name.")
@@ -30,7 +31,7 @@ const exec = defineOperation({
   input: sessionPlace.omit({ session: true }).extend({
     script: z.string().describe("The .fsx file."),
     args,
-    code: z.string().optional().describe("An expression to evaluate and print after the script."),
+    code: limitedCode.optional().describe("An expression to evaluate and print after the script."),
     stdin: z.string().default("").describe("What the script reads."),
     lender: lender.optional().describe("For the command line, which lends the script its own streams."),
   }),
@@ -76,7 +77,7 @@ const load = defineOperation({
   output: evaluation,
   run: async (input, call) => {
     const file = existingScript(input.directory, input.script)
-    const code = (statOf(file)?.size ?? 0) > longestCode ? undefined : decodeText(await readFile(file), file)
+    const code = (statOf(file)?.size ?? 0) > limits.codeCharacters ? undefined : decodeLeniently(await readFile(file))
     const source =
       code === undefined || isSourceFile(file) || fileHeader.test(code)
         ? { code: directive("load", [file]) }
@@ -112,6 +113,7 @@ export const scriptOperations = [exec, load, compile] as const
 
 function existingScript(directory: string, given: string): string {
   const path = resolve(directory, given)
+  refuseLargeSource(path)
   if (statOf(path)?.isFile()) return path
   throw new FsliveError("usage", `There is no script ${path}. Check the path.`)
 }

@@ -1,4 +1,5 @@
 import { z } from "zod"
+import { limits, withCommas } from "../base/limits.ts"
 import { evaluation, type PieceResult } from "../sessions/evaluation.ts"
 import type { Stream } from "../sessions/output.ts"
 import type { Listeners } from "../sessions/submission.ts"
@@ -7,10 +8,14 @@ import { type Call, defineOperation } from "./define.ts"
 import { progressTo } from "./progress.ts"
 import { findSession, sessionPlace, withNews, withSession } from "./session-place.ts"
 
-export const longestCode = 1_000_000
 export const code = z
   .string()
-  .max(longestCode, `is over ${longestCode} characters. Put it in a file, and #load that`)
+  .max(
+    limits.codeCharacters,
+    `must be at most ${withCommas(limits.codeCharacters)} characters (put more in a file, and #load that)`,
+  )
+  // .NET reads no JSON with half a surrogate pair, which a client leaves when it cuts a text.
+  .overwrite((text) => text.replace(/\p{Surrogate}/gu, "\ufffd"))
   .describe("F# source.")
 
 export const transcript = z

@@ -17,6 +17,10 @@ export class Ledger {
     this.#onChange = onChange
   }
 
+  get fileCount(): number {
+    return this.#files.size
+  }
+
   files(): string[] {
     return [...this.#files.keys()]
   }

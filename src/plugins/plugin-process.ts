@@ -1,6 +1,7 @@
 import { constants, setPriority } from "node:os"
 import { join } from "node:path"
 import { messageOf } from "../base/errors.ts"
+import { withCommas } from "../base/limits.ts"
 import { log } from "../base/log.ts"
 import { packageDirectory } from "../base/paths.ts"
 import { wasKilled } from "../processes/killed.ts"
@@ -13,7 +14,7 @@ type Link = (plugin: number) => Ask<PluginSide>
 
 const keptOutputLength = 1000
 /** A plugin that prints in a loop must not fill the log. */
-const mostLoggedLength = 2 ** 20
+const mostLoggedLength = 1_000_000
 
 /** A Node process that runs plugins. */
 export class PluginProcess {
@@ -54,13 +55,23 @@ export class PluginProcess {
     try {
       this.#stopping.signal.throwIfAborted()
       const program = join(packageDirectory(), "dist", "plugin-host.js")
-      const spawned = spawnOwned({ command: process.execPath, args: [program, socket.path], cwd: root })
+      const spawned = spawnOwned({
+        command: process.execPath,
+        args: [program, socket.path],
+        cwd: root,
+        runsUserCode: true,
+      })
       this.#stopping.signal.addEventListener("abort", () => void spawned.kill())
       if (isUsers && spawned.process.pid) lowerPriority(spawned.process.pid)
       let [printed, logged] = ["", 0]
       onOutput(spawned, (text) => {
         printed = (printed + text).slice(-keptOutputLength)
-        if ((logged += text.length) <= mostLoggedLength) log(`Plugin ${label}: ${text.trimEnd()}`)
+        if (logged > mostLoggedLength) return
+        log(`Plugin ${label}: ${text.trimEnd()}`)
+        if ((logged += text.length) > mostLoggedLength)
+          log(
+            `Plugin ${label} has printed its limit of ${withCommas(mostLoggedLength)} characters. The rest is not logged.`,
+          )
       })
       void socket.visitor.then((visitor) => {
         connect(linkOver<DaemonSide, PluginSide>(visitor, (plugin) => this.#sides.get(plugin)))

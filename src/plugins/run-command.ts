@@ -1,6 +1,6 @@
 import { resolve } from "node:path"
 import { FsliveError, messageOf } from "../base/errors.ts"
-import { onOutput, outputDrained } from "../processes/run.ts"
+import { keepOutput, outputDrained } from "../processes/run.ts"
 import { buildEnvironment } from "../processes/sdk.ts"
 import { describeExit, spawnOwned } from "../processes/spawn.ts"
 import type { CommandLine, Ran } from "./api.ts"
@@ -8,20 +8,20 @@ import type { RightOfWay } from "./right-of-way.ts"
 
 export type Running = { readonly root: string; readonly way: RightOfWay; readonly timeoutSec: number }
 
-const keptOutputLength = 8_000_000
-
 /** Runs a plugin's command to its end or its time limit. An abort ends it and rejects. */
 export async function runCommand(line: CommandLine, running: Running, signal: AbortSignal): Promise<Ran> {
   const { command, args = [], cwd = ".", env, timeoutSec = running.timeoutSec } = line
   await running.way.clear()
   signal.throwIfAborted()
-  const spawned = spawnOwned({ command, args, cwd: resolve(running.root, cwd), env: { ...buildEnvironment, ...env } })
-  if (spawned.process.pid) running.way.govern(spawned.process.pid, spawned.exited)
-  let output = ""
-  onOutput(spawned, (text) => {
-    output += text
-    if (output.length > 2 * keptOutputLength) output = output.slice(-keptOutputLength)
+  const spawned = spawnOwned({
+    command,
+    args,
+    cwd: resolve(running.root, cwd),
+    env: { ...buildEnvironment, ...env },
+    runsUserCode: true,
   })
+  if (spawned.process.pid) running.way.govern(spawned.process.pid, spawned.exited)
+  const output = keepOutput(spawned)
   let isLate = false
   const kill = (): void => void spawned.kill()
   const limit = setTimeout(() => ((isLate = true), kill()), timeoutSec * 1000)
@@ -37,5 +37,5 @@ export async function runCommand(line: CommandLine, running: Running, signal: Ab
   await outputDrained(spawned)
   signal.throwIfAborted()
   const ending = isLate ? `was ended after its limit of ${timeoutSec} s` : `ended with ${describeExit(exit)}`
-  return { ok: exit.code === 0, code: exit.code, ending, output: output.slice(-keptOutputLength) }
+  return { ok: exit.code === 0, code: exit.code, ending, output: output() }
 }

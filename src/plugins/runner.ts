@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import { limits, withCommas } from "../base/limits.ts"
 import { log } from "../base/log.ts"
 import { errorOn } from "../base/severity.ts"
 import type { CommandLine, Emittable, Ran } from "./api.ts"
@@ -235,6 +236,8 @@ export class Runner {
         return
       case "report": {
         const { file, diagnostics } = effect
+        if (diagnostics.length > 0 && ledger.fileCount >= limits.pluginFiles)
+          return this.#giveUp(`Plugins have reported on ${withCommas(limits.pluginFiles)} files, which is the limit.`)
         if (diagnostics.length > 0) this.#neighbours.follow(file)
         ledger.set(this, file, turn?.changed.has(file) ? diagnostics.filter(({ line }) => line === 0) : diagnostics)
       }

@@ -1,6 +1,7 @@
 import { finished } from "node:stream/promises"
 import { setTimeout as delay } from "node:timers/promises"
 import { FsliveError } from "../base/errors.ts"
+import { limits } from "../base/limits.ts"
 import { type Exit, type Launch, type Spawned, spawnOwned } from "./spawn.ts"
 
 export type Finished = {
@@ -14,18 +15,28 @@ export type Finished = {
 export async function runToEnd(launch: Launch, signal?: AbortSignal): Promise<Finished> {
   signal?.throwIfAborted()
   const spawned = spawnOwned(launch)
-  let output = ""
-  onOutput(spawned, (text) => (output += text))
+  const output = keepOutput(spawned)
   const abort = (): void => void spawned.kill()
   signal?.addEventListener("abort", abort)
   try {
     const exit = await spawned.exited
     await outputDrained(spawned)
     if (signal?.aborted) throw new FsliveError("cancelled", `${launch.command} was cancelled.`)
-    return { ok: exit.code === 0, output, exit }
+    return { ok: exit.code === 0, exit, output: output() }
   } finally {
     signal?.removeEventListener("abort", abort)
   }
+}
+
+/** The returned function gives the end of what the process has printed. */
+export function keepOutput(spawned: Spawned): () => string {
+  const kept = limits.commandOutputCharacters
+  let output = ""
+  onOutput(spawned, (text) => {
+    output += text
+    if (output.length > 2 * kept) output = output.slice(-kept)
+  })
+  return () => output.slice(-kept)
 }
 
 export function onOutput(spawned: Spawned, listener: (text: string, stream: "stdout" | "stderr") => void): void {

@@ -1,7 +1,10 @@
-import { type ChildProcess, spawn } from "node:child_process"
+import { type ChildProcess, execFile, spawn } from "node:child_process"
 import type { Socket } from "node:net"
+import { promisify } from "node:util"
 import { overlaid } from "../base/environment.ts"
 import { FsliveError } from "../base/errors.ts"
+import { readMemoryLimitMb } from "../base/settings.ts"
+import { MemoryGuard } from "./memory-guard.ts"
 
 export type Launch = {
   readonly command: string
@@ -12,9 +15,15 @@ export type Launch = {
   readonly hasStdin?: boolean
   /** What it leaves running when it ends by itself is the user's, and stays. */
   readonly sparesDescendants?: boolean
+  /** It is ended if it passes the memory limit. */
+  readonly runsUserCode?: boolean
 }
 
-export type Exit = { readonly code: number | null; readonly signal: string | null }
+export type Exit = {
+  readonly code: number | null
+  readonly signal: string | null
+  readonly passedMemoryLimit?: boolean
+}
 
 export type Spawned = {
   readonly process: ChildProcess
@@ -26,10 +35,13 @@ export type Spawned = {
 
 const isWindows = process.platform === "win32"
 const alive = new Set<Spawned>()
+const memoryGuard = new MemoryGuard(
+  async (command, args) => (await promisify(execFile)(command, args, { windowsHide: true })).stdout,
+)
 let isClosing = false
 
 /** Starts a process that cannot outlive this one. Every child of the daemon starts here. */
-export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendants }: Launch): Spawned {
+export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendants, runsUserCode }: Launch): Spawned {
   if (isClosing) throw new FsliveError("cancelled", "The daemon is stopping.")
   // Its own process group lets one signal reach its descendants. On Windows, Node's job object ends it with us.
   const child = spawn(command, args, {
@@ -39,9 +51,10 @@ export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendant
     detached: !isWindows,
     windowsHide: true,
   })
+  let passedMemoryLimit = false
   const exited = new Promise<Exit>((resolve, reject) => {
     child.once("error", reject)
-    child.once("exit", (code, signal) => resolve({ code, signal }))
+    child.once("exit", (code, signal) => resolve({ code, signal, ...(passedMemoryLimit && { passedMemoryLimit }) }))
   })
   const ended = exited.then(forget, forget)
   const spawned: Spawned = {
@@ -59,6 +72,8 @@ export function spawnOwned({ command, args, cwd, env, hasStdin, sparesDescendant
     tellReaper()
   }
 
+  if (runsUserCode && child.pid)
+    memoryGuard.watch(child.pid, ended, () => ((passedMemoryLimit = true), void spawned.kill()))
   alive.add(spawned)
   tellReaper()
   return spawned
@@ -70,7 +85,10 @@ export async function killAllOwned(): Promise<void> {
   await Promise.all(Array.from(alive, (spawned) => spawned.kill()))
 }
 
-export function describeExit({ code, signal }: Exit): string {
+/** In words that follow "ended with". */
+export function describeExit({ code, signal, passedMemoryLimit }: Exit): string {
+  if (passedMemoryLimit)
+    return `more memory in use than the limit of ${readMemoryLimitMb()} MB (to allow more, set FSLIVE_MEMORY_LIMIT_MB and run fslive stop)`
   return signal ? `signal ${signal}` : `exit code ${code}`
 }
 

@@ -7,6 +7,7 @@ export const loadErrors = {
   unreadableSolution: "FSLIVE001",
   unusableFramework: "FSLIVE002",
   brokenReference: "FSLIVE003",
+  largeSource: "FSLIVE005",
   missingProject: "MSB3202",
 } as const
 

@@ -5,7 +5,7 @@ import { isSameFile } from "../base/file-names.ts"
 import { remember, type Remembered, statOf } from "../workspace/disk.ts"
 import { ancestorsOf, filesIn, isUnder, projectsUnder } from "./folders.ts"
 import type { Target } from "./project.ts"
-import { isProjectFile, isSolutionFile, readSolutionFile } from "./solution-file.ts"
+import { isProjectFile, isSolutionFile, isSolutionFilter, readSolutionFile } from "./solution-file.ts"
 
 export type TargetRequest = {
   readonly directory: string
@@ -17,7 +17,10 @@ export type TargetRequest = {
 
 type Kind = { readonly flag: string; readonly name: string; readonly matches: (path: string) => boolean }
 
-const solutions: Kind = { flag: "--sln", name: ".sln or .slnx file", matches: isSolutionFile }
+/** A filter lies beside its solution, so it counts only when it is named. */
+const isWholeSolution = (path: string): boolean => isSolutionFile(path) && !isSolutionFilter(path)
+
+const solutions: Kind = { flag: "--sln", name: ".sln or .slnx file", matches: isWholeSolution }
 const projects: Kind = { flag: "--proj", name: "project file", matches: isProjectFile }
 
 const fineTickMs = 50
@@ -74,7 +77,7 @@ function named(kind: Kind, given: string): string {
   const path = existing(kind.flag, given)
   const file = isFolder(path) ? onlyOne(kind, filesIn(path)) : path
   if (file === undefined) throw usage(`${kind.flag} ${path} holds no ${kind.name}. Name one, or use --dir.`)
-  if (kind.matches(file)) return file
+  if (kind.matches(file) || (kind === solutions && isSolutionFilter(file))) return file
   const other = [solutions, projects].find(({ matches }) => matches(file))
   throw usage(`${kind.flag} ${file} is not a ${kind.name}. ${other ? `Use ${other.flag} for it` : "Name one"}.`)
 }
@@ -93,7 +96,7 @@ function atOrAbove(directory: string): string | undefined {
 /** Every command looks upwards from its directory, often through a folder as large as /tmp. */
 function candidatesIn(folder: string): string[] {
   const stats = statOf(folder)
-  const read = (): string[] => filesIn(folder, (name) => isSolutionFile(name) || isProjectFile(name))
+  const read = (): string[] => filesIn(folder, (name) => isWholeSolution(name) || isProjectFile(name))
   if (!stats) return []
   // Such a folder changes often. A time with a fraction of a millisecond comes from a clock that ticks finely.
   return remember(candidates, folder, stats, read, Number.isInteger(stats.ctimeMs) ? undefined : fineTickMs)

@@ -7,7 +7,7 @@ import type { Description } from "./descriptions.ts"
 import { ancestorsOf, isSkippedFolder, isUnder } from "./folders.ts"
 import type { Solution, Target, Tools } from "./project.ts"
 import type { MsBuildRecord } from "./records.ts"
-import { isProjectFile } from "./solution-file.ts"
+import { isProjectFile, wholeSolutionOf } from "./solution-file.ts"
 import { isEditorFile, type Wildcard, wildcardsOf } from "./wildcards.ts"
 
 export type Inputs = Pick<Solution, "inputFiles" | "inputFolders" | "isPickedUp">
@@ -55,7 +55,7 @@ export function inputsOf(
   const projects = [...new Set([...roots, ...mentioned])]
   const folders = new Set([target.directory, ...projects.map(dirname)].flatMap(ancestorsOf))
   const files = [
-    ...(isFolder ? [] : [target.path]),
+    ...(isFolder ? [] : [target.path, wholeSolutionOf(target.path)]),
     ...projects.flatMap((path) => [path, `${path}.user`, `${path}.paket.references`]),
     ...projects.flatMap((path) => ["paket.references", "packages.lock.json"].map((name) => join(dirname(path), name))),
     ...Array.from(folders).flatMap((folder) => filesOfEachAncestor.map((name) => join(folder, name))),

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs"
-import { basename, extname, join, sep } from "node:path"
+import { basename, dirname, extname, join, sep } from "node:path"
 import { FsliveError } from "../base/errors.ts"
 import { throwIfSystemFault, throwIfSystemFaultAmong } from "../base/system-faults.ts"
 import { ensureHost } from "../processes/host-build.ts"
@@ -9,7 +9,7 @@ import { buildEnvironment, type Sdk } from "../processes/sdk.ts"
 import { ancestorsOf } from "./folders.ts"
 import type { Target, Tools } from "./project.ts"
 import { type DiagnosticRecord, type MsBuildRecord, parseRecords } from "./records.ts"
-import { isSolutionFile } from "./solution-file.ts"
+import { isSolutionFile, wholeSolutionOf } from "./solution-file.ts"
 
 export type MsBuildRun = {
   readonly step: "load" | "build" | "layout"
@@ -79,8 +79,10 @@ export function escapeForMsBuild(text: string): string {
   return text.replaceAll(/[%$@;,'"*?()&<>]/g, (character) => `%${character.charCodeAt(0).toString(16)}`)
 }
 
-function solutionProperties({ path, directory }: Target): Record<string, string> {
-  if (path === directory || !isSolutionFile(path)) return {}
+function solutionProperties(target: Target): Record<string, string> {
+  if (target.path === target.directory || !isSolutionFile(target.path)) return {}
+  const path = wholeSolutionOf(target.path)
+  const directory = dirname(path)
   return {
     SolutionDir: directory.endsWith(sep) ? directory : directory + sep,
     SolutionPath: path,

@@ -6,7 +6,7 @@ import { environmentWith } from "../base/environment.ts"
 import { messageOf } from "../base/errors.ts"
 import type { Progress } from "../base/log.ts"
 import { onOutput, outputDrained } from "../processes/run.ts"
-import { type Spawned, spawnOwned } from "../processes/spawn.ts"
+import { describeExit, type Spawned, spawnOwned } from "../processes/spawn.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import type { Apps } from "./apps.ts"
 import type { Launch, RunRequest } from "./launch.ts"
@@ -84,7 +84,7 @@ export class HostedApp {
     const endStartUp = this.#endStartUp
     await this.#endProcess()
     if (!app || this.#leave.signal.aborted) return
-    const spawned = (this.#process = spawnOwned({ ...launch, env: environmentWith(launch) }))
+    const spawned = (this.#process = spawnOwned({ ...launch, env: environmentWith(launch), runsUserCode: true }))
     const pid = spawned.process.pid ?? 0
     Object.assign(this.#status, { id, project: app.project.path, pid, exitCode: null, urls: [] })
     let unfinishedLine = ""
@@ -118,9 +118,10 @@ export class HostedApp {
 
   async #exitCodeOf(spawned: Spawned): Promise<number> {
     try {
-      const { code, signal } = await spawned.exited
+      const exit = await spawned.exited
       await outputDrained(spawned)
-      return code ?? 128 + constants.signals[(signal ?? "SIGKILL") as NodeJS.Signals]
+      if (exit.passedMemoryLimit) this.#keep(`It was ended with ${describeExit(exit)}.\n`)
+      return exit.code ?? 128 + constants.signals[(exit.signal ?? "SIGKILL") as NodeJS.Signals]
     } catch (error) {
       this.#keep(`It did not start: ${messageOf(error)}\n`)
       return 127

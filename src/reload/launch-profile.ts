@@ -1,9 +1,9 @@
-import { existsSync, readFileSync } from "node:fs"
-import { parse, type ParseError, printParseErrorCode } from "jsonc-parser"
+import { existsSync } from "node:fs"
 import { z } from "zod"
 import { decodeLeniently } from "../base/encoding.ts"
 import { variableIn } from "../base/environment.ts"
-import { FsliveError } from "../base/errors.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
+import { jsonIn, readSmallFile } from "../config/formats.ts"
 import { launchSettingsFiles } from "../projects/launch-settings.ts"
 
 export type Variables = Readonly<Record<string, string>>
@@ -54,19 +54,37 @@ export function readLaunchProfile(
   }
 }
 
-/** Spaces separate arguments, except between double quotes. A backslash makes a quote literal. */
+/**
+ * As .NET splits a command line. Spaces separate arguments, except between double quotes. Backslashes are plain but
+ * before a quote, where each two give one, and an odd one makes the quote literal. So does a second quote within quotes.
+ */
 export function splitArguments(line: string): string[] {
-  const words = line.match(/(?:\\"|"(?:\\"|[^"])*"?|[^\s"])+/g) ?? []
-  return words.map((word) => word.replace(/\\"|"/g, (quote) => (quote === '"' ? "" : '"')))
+  const words: string[] = []
+  let word: string | undefined
+  let isQuoted = false
+  const tokens = line.match(/\\+"?|"|\s+|[^\\"\s]+/g) ?? []
+  for (let index = 0; index < tokens.length; index++) {
+    const token = tokens[index] ?? ""
+    if (/^\s/.test(token) && !isQuoted) {
+      if (word !== undefined) words.push(word)
+      word = undefined
+    } else if (token.endsWith('"')) {
+      const isEscaped = token.length % 2 === 0
+      const isDoubled: boolean = !isEscaped && isQuoted && tokens[index + 1] === '"'
+      word = (word ?? "") + "\\".repeat((token.length - 1) >> 1) + (isEscaped || isDoubled ? '"' : "")
+      if (isDoubled) index++
+      else if (!isEscaped) isQuoted = !isQuoted
+    } else word = (word ?? "") + token
+  }
+  return word === undefined ? words : [...words, word]
 }
 
 function readSettings(file: string): z.output<typeof settings> {
-  const text = decodeLeniently(readFileSync(file), "latin1")
-  const errors: ParseError[] = []
-  const checked = settings.safeParse(parse(text, errors, { allowTrailingComma: true }))
-  if (!errors[0] && checked.success) return checked.data
-  const cause = errors[0]
-    ? `${printParseErrorCode(errors[0].error)} on line ${text.slice(0, errors[0].offset).split("\n").length}`
-    : checked.error?.issues.map(({ path, message }) => `${path.join(".")}: ${message}`).join("; ")
-  throw new FsliveError("usage", `Cannot read ${file}: ${cause}. Repair it, or pass --no-launch-profile.`)
+  try {
+    const checked = settings.safeParse(jsonIn(decodeLeniently(readSmallFile(file))))
+    if (checked.success) return checked.data
+    throw new Error(checked.error.issues.map(({ path, message }) => `${path.join(".")}: ${message}`).join("; "))
+  } catch (error) {
+    throw new FsliveError("usage", `Cannot read ${file}: ${messageOf(error)}. Repair it, or pass --no-launch-profile.`)
+  }
 }

@@ -1,8 +1,9 @@
-import { readFileSync, realpathSync } from "node:fs"
 import { dirname, resolve } from "node:path"
-import { decodeText } from "../base/encoding.ts"
-import { FsliveError } from "../base/errors.ts"
-import { statOf } from "../workspace/disk.ts"
+import { decodeLeniently } from "../base/encoding.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
+import { limits } from "../base/limits.ts"
+import { readSmallFile, refuseUnmarkedUtf16 } from "../config/formats.ts"
+import { realPathOf, statOf } from "../workspace/disk.ts"
 
 export type Section = "fsc" | "fsi" | "etc" | "out"
 export type Variables = Readonly<Record<string, string | undefined>>
@@ -19,21 +20,19 @@ export type Entry = {
 type Position = Pick<Entry, "file" | "line">
 
 const sections = ["fsc", "fsi", "etc", "out", "use"] as const
-const comment = /^\s*[;#].*|\s[;#](\s.*)?$/
-const largestBytes = 1 << 20
+const comment = /^\s*[;#].*|\s[;#](\s.*)?$/s
 
 /** The entries of a `.fs.ini` file, with those of the files under its `[use]` in their place. */
-export function readEntries(file: string, variables: Variables, seen = new Set<string>()): Entry[] {
-  if (seen.has(realpathSync(file))) return []
-  seen.add(realpathSync(file))
-  if ((statOf(file)?.size ?? 0) > largestBytes)
-    throw new FsliveError("usage", `${file} is over 1 MiB, which no configuration is. Name a .fs.ini file.`)
+export function readEntries(file: string, variables: Variables, seen = new Set<string>(), depth = 1): Entry[] {
+  if (seen.has(realPathOf(file))) return []
+  seen.add(realPathOf(file))
   let section: (typeof sections)[number] | undefined
-  return decodeText(readFileSync(file), file)
+  return textOf(file)
     .split(/\r\n?|\n/)
     .flatMap((raw, index): Entry[] => {
       const [text, position] = [raw.replace(comment, "").trim(), { file, line: index + 1 }]
       if (text === "") return []
+      if (text.includes("\ufffd")) throw mistake(position, "This line is not valid UTF-8. Save the file as UTF-8.")
       if (text.startsWith("[")) {
         section = sections.find((name) => new RegExp(`^\\[\\s*${name}\\s*\\]$`, "i").test(text))
         if (section) return []
@@ -41,10 +40,12 @@ export function readEntries(file: string, variables: Variables, seen = new Set<s
       }
       if (!section) throw mistake(position, `${text} is in no section. Put a line such as [fsc] above it.`)
       const [, option, value = option ? undefined : text] =
-        /^(-[^\s:]*)(?:\s*:\s*(.*)|\s+(.+))?$/.exec(text)?.filter(isSet) ?? []
+        /^(-[^\s:]*)(?:\s*:\s*(.*)|\s+(.+))?$/s.exec(text)?.filter(isSet) ?? []
       if (section !== "use") return [{ ...position, section, option, value: value?.replace(/^"(.*)"$/, "$1") }]
       if (option) throw mistake(position, `${option} is an option, and [use] lists configurations. Move it to [fsc].`)
-      return readEntries(existing("file", position, expanded(position, text, variables)), variables, seen)
+      if (depth >= limits.settingsNesting)
+        throw mistake(position, `[use] is nested past the limit of ${depth} levels. List the files in one place.`)
+      return readEntries(existing("file", position, expanded(position, text, variables)), variables, seen, depth + 1)
     })
 }
 
@@ -72,6 +73,20 @@ export function existing(kind: "file" | "folder", position: Position, text: stri
 
 export function mistake({ file, line }: Position, message: string): FsliveError {
   return new FsliveError("usage", `${file}(${line}): ${message}`)
+}
+
+/** A comment may be in any code page. */
+function textOf(file: string): string {
+  try {
+    const text = decodeLeniently(readSmallFile(file))
+    refuseUnmarkedUtf16(text)
+    return text
+  } catch (error) {
+    throw new FsliveError(
+      "usage",
+      `Cannot use ${file}: ${messageOf(error)}. Name a .fs.ini file that is saved as UTF-8.`,
+    )
+  }
 }
 
 function isSet(group: string | undefined): boolean {

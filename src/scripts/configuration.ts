@@ -75,7 +75,8 @@ export function valuesOf(option: string, args: readonly string[]): string[] {
 
 /** The compiler's complaint about an option, at the line that has it. */
 export function blame(entries: readonly Entry[], complaint: string): FsliveError | undefined {
-  const quotes = (text: string | undefined): boolean => !!text && new RegExp(`'${escaped(text)}[':.]`).test(complaint)
+  const quotes = (text: string | undefined): boolean =>
+    !!text && ["'", ":", "."].some((end) => complaint.includes(`'${text}${end}`))
   const options = entries.filter(({ option }) => option !== undefined)
   const entry = options.find(({ option }) => quotes(option)) ?? options.find(({ value }) => quotes(value))
   return entry && mistake(entry, complaint)
@@ -95,8 +96,4 @@ function valueOf(option: string, entry: Entry, text: string): string {
   if (option !== "-r") return pathOptions.test(option) ? pathAt(entry, text) : text
   // A plain name, such as System.Xml.Linq, is for the compiler to find.
   return /[\\/]/.test(text) || statOf(pathAt(entry, text))?.isFile() ? existing("file", entry, text) : text
-}
-
-function escaped(text: string): string {
-  return text.replace(/[^\w]/g, "\\$&")
 }

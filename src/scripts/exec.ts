@@ -2,6 +2,7 @@ import { constants } from "node:os"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { directive } from "../base/directive.ts"
 import { ChannelClosed } from "../processes/channel.ts"
+import { describeExit } from "../processes/spawn.ts"
 import { buildTops, keepingAll } from "../sessions/builds.ts"
 import { unlessAborted } from "../sessions/turns.ts"
 import type { SessionSpec } from "../sessions/spec.ts"
@@ -73,9 +74,14 @@ async function runIn(worker: ScriptWorker, run: Run): Promise<number> {
     const failure = request.catch((error: unknown) =>
       error instanceof ChannelClosed ? null : Promise.reject(error as Error),
     )
-    const { code, signal } = await Promise.race([worker.exited, failure.then(() => worker.exited)])
+    const exit = await Promise.race([worker.exited, failure.then(() => worker.exited)])
     await unlessAborted(plumbing.drained(), run.signal)
-    return code ?? 128 + constants.signals[(signal ?? "SIGKILL") as NodeJS.Signals]
+    if (exit.passedMemoryLimit) {
+      const notice = `The script was ended with ${describeExit(exit)}.`
+      if (run.lender) run.progress(notice)
+      else run.onOutput("stderr", `${notice}\n`)
+    }
+    return exit.code ?? 128 + constants.signals[(exit.signal ?? "SIGKILL") as NodeJS.Signals]
   } finally {
     void plumbing.close()
   }

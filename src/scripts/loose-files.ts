@@ -4,7 +4,7 @@ import type { Diagnostic } from "../base/diagnostic.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { hasErrors } from "../base/severity.ts"
 import type { Sdk } from "../processes/sdk.ts"
-import { statOf } from "../workspace/disk.ts"
+import { refuseLargeSource, statOf } from "../workspace/disk.ts"
 import { blame, type Configuration, valuesOf } from "./configuration.ts"
 import type { ScriptWorker } from "./worker.ts"
 import type { Asker } from "./workers.ts"
@@ -29,6 +29,7 @@ export async function checkFiles(
   if (missing) throw new FsliveError("usage", `There is no file ${missing}. Check the path.`)
   const scripts = files.filter(isScript)
   const sources = [...new Set([...(configuration?.sources ?? []), ...files.filter((file) => !isScript(file))])]
+  for (const file of [...scripts, ...sources]) refuseLargeSource(file)
   if (scripts.length + sources.length === 0) return []
   const request = { arguments: configuration?.arguments ?? [], sources, scripts }
   const { diagnostics } = await withWorker(asker, ({ channel }) => channel.request("checkFiles", request))
@@ -43,6 +44,7 @@ export async function compileFiles(configuration: Configuration, asker: Asker): 
   if (!output) throw new FsliveError("usage", `${file} names no output. Add a line such as -o:App.exe under [out].`)
   if (sources.length === 0)
     throw new FsliveError("usage", `${file} has no source files. List them under [fsc] or [out].`)
+  sources.forEach(refuseLargeSource)
   const target =
     (given.includes("-a") ? "library" : valuesOf("--target", given).at(-1)) ??
     (/\.exe$/i.test(output) ? "exe" : "library")

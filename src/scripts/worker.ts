@@ -43,7 +43,7 @@ export async function startWorker(recipe: Recipe, scratchDirectory: string, prog
   const door = await openDoor(replProtocol)
   const env = { ...inPlaceOfOurs(variables), FSLIVE_CHANNEL: door.address }
   const launch = { command: sdk.dotnet, args: [...args, "--script"], cwd: directory, env }
-  const spawned = spawnOwned({ ...launch, hasStdin: true, sparesDescendants: true })
+  const spawned = spawnOwned({ ...launch, hasStdin: true, sparesDescendants: true, runsUserCode: true })
   spawned.process.stdin?.on("error", () => {})
   void spawned.exited
     .then(() => rm(directory, { recursive: true, force: true, maxRetries: 5 }))

@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs"
 import { join } from "node:path"
 import { isCancellation, messageOf } from "../base/errors.ts"
+import { limits, Overloaded } from "../base/limits.ts"
 import { log, type Progress } from "../base/log.ts"
 import { homeDirectory } from "../base/paths.ts"
 import { againIfKilled } from "../processes/killed.ts"
@@ -35,9 +36,17 @@ export class ScriptWorkers {
   readonly sdks = new Sdks()
   readonly #standbys = new Map<string, Standby>()
   #scratchDirectory: string | undefined
+  #jobs = 0
 
   /** The worker is ended when the job is over, or by an abort. */
-  async lend<T>(recipe: Recipe, { progress, signal }: Asker, job: (worker: ScriptWorker) => Promise<T>): Promise<T> {
+  async lend<T>(recipe: Recipe, asker: Asker, job: (worker: ScriptWorker) => Promise<T>): Promise<T> {
+    if (this.#jobs >= limits.runningScripts)
+      throw new Overloaded(`${this.#jobs} scripts are being run or checked, which is the limit. Wait for some to end.`)
+    this.#jobs++
+    return this.#lend(recipe, asker, job).finally(() => this.#jobs--)
+  }
+
+  async #lend<T>(recipe: Recipe, { progress, signal }: Asker, job: (worker: ScriptWorker) => Promise<T>): Promise<T> {
     const worker = (await this.#take(keyOf(recipe))) ?? (await againIfKilled(() => this.#start(recipe, progress)))
     const kill = (): void => void worker.kill()
     const renewal = setTimeout(() => this.#renew(recipe), renewalDelayMs)

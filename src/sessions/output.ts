@@ -1,3 +1,5 @@
+import { withCommas } from "../base/limits.ts"
+
 export type Stream = "stdout" | "stderr"
 
 /** One of a worker's output streams, in which a mark ends each piece's part. */
@@ -57,7 +59,9 @@ export class BoundedText {
   }
 
   get text(): string {
-    return this.#dropped > 0 ? `${this.#kept}\n[${this.#dropped} more characters were not kept]\n` : this.#kept
+    if (this.#dropped === 0) return this.#kept
+    const advice = `past the limit of ${withCommas(this.limit)}. Write long output to a file.`
+    return `${this.#kept}\n[${this.#dropped} more characters were not kept, ${advice}]\n`
   }
 
   add(text: string): void {

@@ -1,6 +1,7 @@
 import { z } from "zod"
 import { Emitter } from "../base/emitter.ts"
 import { FsliveError } from "../base/errors.ts"
+import { limits, Overloaded, withCommas } from "../base/limits.ts"
 import { log } from "../base/log.ts"
 import { Usage } from "../base/usage.ts"
 import { ChildEnded } from "../processes/child.ts"
@@ -117,7 +118,11 @@ export class Session {
     }
   }
 
-  evaluate(submission: Submission, callerGone: AbortSignal): Promise<Evaluation> {
+  async evaluate(submission: Submission, callerGone: AbortSignal): Promise<Evaluation> {
+    if (this.#turns.wanted > limits.waitingEvaluations)
+      throw new Overloaded(
+        `${withCommas(limits.waitingEvaluations)} evaluations wait in session ${this.id}, which is the limit. Wait for them, or stop the running one with fslive cancel.`,
+      )
     return this.#turns.add(
       (signal) =>
         this.#answer(signal, (ready) => this.log.recording(submission, (own) => this.#submit(ready, own, signal))),

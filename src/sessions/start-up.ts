@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises"
 import { basename } from "node:path"
 import { directive } from "../base/directive.ts"
-import { decodeText } from "../base/encoding.ts"
+import { decodeLeniently } from "../base/encoding.ts"
 import { messageOf } from "../base/errors.ts"
 import type { Journal } from "./journal.ts"
 import { BoundedText } from "./output.ts"
@@ -41,7 +41,7 @@ export async function startUp(warm: Warm, journal: Journal, spec: SessionSpec, s
   }
   for (const file of spec.use) {
     const code = await readFile(file)
-      .then((bytes) => decodeText(bytes, file))
+      .then((bytes) => decodeLeniently(bytes))
       .catch((error: unknown) => void notices.push(`At start-up, ${basename(file)} was not read: ${messageOf(error)}`))
     if (code !== undefined) await run([file], { code, directory: spec.directory, file })
   }

@@ -56,7 +56,7 @@ export async function submit(
       journal,
       piece,
       submission,
-      Math.min(room, keptPerStream),
+      Math.max(0, Math.min(room, keptPerStream)),
       signal,
     )
     room -= result.stdout.length + result.stderr.length

@@ -23,6 +23,11 @@ export class Turns {
     return this.#turns.length === 0
   }
 
+  /** The running job, and those that wait and are still wanted. */
+  get wanted(): number {
+    return this.#turns.filter(({ cancellation }) => !cancellation.signal.aborted).length
+  }
+
   /** Resolves once the running job has ended. False when there was none. */
   async cancelRunning(): Promise<boolean> {
     const [running] = this.#turns

@@ -28,6 +28,7 @@ const streams = ["stdout", "stderr"] as const
 const cancelLimitMs = 3000
 const printLimitMs = 2000
 const longestString = 50_000
+const longestValue = 100_000
 const rehearsal = 'ignore (let twice x = x * 2 in sprintf "%A" (List.map twice [ 1 + 1 ]))'
 
 /** One process of F# Interactive. */
@@ -69,6 +70,7 @@ export class Worker {
       args,
       cwd,
       env: plan.environment,
+      runsUserCode: true,
       onOutput,
     })
     const stop = (): void => void child.stop()
@@ -91,6 +93,7 @@ export class Worker {
         endMark,
         printLimitMs,
         longestString,
+        longestValue,
       })
       const worker = new Worker(child, output, ended)
       worker.#yielding = yieldingAmong(plan.tops.map(({ build }) => build.project))

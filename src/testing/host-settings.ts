@@ -1,7 +1,7 @@
 import { readFile, rm, writeFile } from "node:fs/promises"
 import { join } from "node:path"
 import { parse } from "jsonc-parser"
-import { decodeText } from "../base/encoding.ts"
+import { decodeLeniently } from "../base/encoding.ts"
 import { childrenOf, type RunSettings, runSettingsXml, sectionOf, textOf, valueOf } from "./run-settings.ts"
 
 /** The NUnit and MSTest engines look for it beside the host. */
@@ -73,7 +73,7 @@ export async function installSettings(
   const bytes = await readFile(own)
     .catch(() => readFile(join(folder, "xunit.runner.json")))
     .catch(() => Buffer.alloc(0))
-  const configured = Object.entries((parse(decodeText(bytes, "xunit.runner.json")) ?? {}) as object)
+  const configured = Object.entries((parse(decodeLeniently(bytes)) ?? {}) as object)
   const overridden = Object.keys(options).map((name) => name.toLowerCase())
   const kept = configured.filter(([name]) => !overridden.includes(name.toLowerCase()))
   // The file may be a link to the one that other runs share.

@@ -1,14 +1,12 @@
-import { readFileSync, statSync } from "node:fs"
 import { dirname, resolve } from "node:path"
-import { XmlElement as Parsed, parseXml } from "@rgrove/parse-xml"
-import { decodeText } from "../base/encoding.ts"
+import type { XmlElement as Parsed } from "@rgrove/parse-xml"
 import { FsliveError, messageOf } from "../base/errors.ts"
 import { element, type XmlElement, xmlDocument } from "../base/xml.ts"
+import { decodeXml, elementsOf, readSmallFile, xmlIn } from "../config/formats.ts"
 
 /** The sections of a .runsettings file, without those that only write reports. */
 export type RunSettings = readonly XmlElement[]
 
-const sizeLimitBytes = 1 << 20
 const reportingCollectors =
   /^(XPlat code coverage|Code Coverage|blame)$|^datacollector:\/\/microsoft\/(CodeCoverage|coverlet)/i
 
@@ -16,15 +14,13 @@ const reportingCollectors =
 export function readRunSettings(file: string | undefined): RunSettings {
   if (!file) return []
   try {
-    if (statSync(file).size > sizeLimitBytes) throw new Error("it is over the limit of 1 MiB")
-    const { root } = parseXml(decodeText(readFileSync(file), file))
-    if (root?.name !== "RunSettings") throw new Error("its root element is not RunSettings")
+    const root = xmlIn(decodeXml(readSmallFile(file)))
+    if (root.name !== "RunSettings") throw new Error("its root element is not RunSettings")
     return childrenOf(converted(root, dirname(file))).flatMap(withoutReports)
   } catch (error) {
-    const cause = messageOf(error).split("\n", 1)[0]
     throw new FsliveError(
       "usage",
-      `Cannot read the run settings ${file}: ${cause}. Correct the file, or RunSettingsFilePath.`,
+      `Cannot read the run settings ${file}: ${messageOf(error)}. Correct the file, or RunSettingsFilePath.`,
     )
   }
 }
@@ -73,7 +69,7 @@ function configured(settings: RunSettings, overrides: Readonly<Record<string, st
 }
 
 function converted({ name, attributes, children, text }: Parsed, folder: string): XmlElement {
-  const elements = children.filter((child) => child instanceof Parsed).map((child) => converted(child, folder))
+  const elements = elementsOf({ children }).map((child) => converted(child, folder))
   // The runner gets the text and not the file, so it cannot find what is beside the file.
   const located = (path: string): string => (/^[%$]|^$/.test(path) ? path : resolve(folder, path))
   const value =

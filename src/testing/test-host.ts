@@ -106,6 +106,7 @@ export async function startTestHost(
       ],
       cwd: program.engine.throughMain ? directory : folder.directory,
       env: { ...Object.fromEntries(settings), ...environment },
+      runsUserCode: true,
       onOutput: (text, stream) => void (stream === "stderr" && report.add(text)),
     })
     const dispose = async (): Promise<void> => {

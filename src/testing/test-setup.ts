@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from "node:fs"
+import { existsSync } from "node:fs"
 import { join } from "node:path"
-import { parse } from "jsonc-parser"
 import { attempt } from "../base/attempt.ts"
-import { decodeText } from "../base/encoding.ts"
+import { decodeLeniently } from "../base/encoding.ts"
+import { jsonIn, readSmallFile } from "../config/formats.ts"
 import { ancestorsOf } from "../projects/folders.ts"
 import { readLaunchProfile, splitArguments, type Variables } from "../reload/launch-profile.ts"
 import type { Build } from "../workspace/generation.ts"
@@ -48,6 +48,7 @@ function asksForPlatform(directory: string): boolean {
     .map((folder) => join(folder, "global.json"))
     .find((path) => existsSync(path))
   if (!file) return false
-  const settings = parse(decodeText(readFileSync(file), file)) as { test?: { runner?: unknown } } | undefined
+  const settings = attempt(() => jsonIn(decodeLeniently(readSmallFile(file)))) as
+    { test?: { runner?: unknown } } | undefined
   return /^Microsoft\.Testing\.Platform$/i.test(String(settings?.test?.runner))
 }

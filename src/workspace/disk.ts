@@ -1,8 +1,10 @@
 import { type Dirent, readdirSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { attempt } from "../base/attempt.ts"
+import { FsliveError } from "../base/errors.ts"
 import { realPathOf } from "../base/file-names.ts"
 import { hashOf } from "../base/hash.ts"
+import { limits, sourceTooLarge } from "../base/limits.ts"
 import { remember, type Remembered, stampOf, statOf } from "../base/stamps.ts"
 
 export { realPathOf, remember, type Remembered, stampOf, statOf }
@@ -20,7 +22,6 @@ export type FileState = {
 export type Listing = { readonly files: readonly string[]; readonly folders: readonly string[] }
 
 const skippedFolders = /^(\..*|bin|obj|node_modules|TestResults)$/i
-const largestHashedBytes = 64 << 20
 
 /** The files as they are now. It goes by content, and reads a file again only when its stamp may have changed. */
 export class Disk {
@@ -32,7 +33,7 @@ export class Disk {
     if (!stats?.isFile()) return { path, hash: "absent", content: undefined, changedAt: 0 }
     if (keepContent && !this.#files.get(path)?.value.content) this.#files.delete(path)
     return remember(this.#files, path, stats, () => {
-      const content = stats.size > largestHashedBytes ? undefined : attempt(() => readFileSync(path))
+      const content = stats.size > limits.sourceBytes ? undefined : attempt(() => readFileSync(path))
       const hash = hashOf(content ?? stampOf(stats))
       return { path, hash, content: keepContent ? content : undefined, changedAt: stats.ctimeMs }
     })
@@ -60,4 +61,12 @@ export class Disk {
     roots.forEach(visit)
     return { files, folders }
   }
+}
+
+export function isLargeSource(path: string): boolean {
+  return (statOf(path)?.size ?? 0) > limits.sourceBytes
+}
+
+export function refuseLargeSource(path: string): void {
+  if (isLargeSource(path)) throw new FsliveError("usage", sourceTooLarge(path))
 }

@@ -2,6 +2,7 @@ import { copyFile, readFile } from "node:fs/promises"
 import { dirname } from "node:path"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
+import { sourceTooLarge } from "../base/limits.ts"
 import { log } from "../base/log.ts"
 import { SystemFault, throwIfUnwritable } from "../base/system-faults.ts"
 import type { Compilation, Job } from "../compiler/compilation.ts"
@@ -9,8 +10,9 @@ import type { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { ChildEnded, type Ending } from "../processes/child.ts"
 import { isKill } from "../processes/killed.ts"
 import { buildWithDotnet } from "../projects/build.ts"
+import { errorIn, loadErrors } from "../projects/diagnostics.ts"
 import type { Project, Solution } from "../projects/project.ts"
-import { statOf } from "./disk.ts"
+import { isLargeSource, statOf } from "./disk.ts"
 import type { MsBuild } from "./msbuild.ts"
 
 const routeVariable = "FSLIVE_COMPILE_ROUTE"
@@ -59,6 +61,8 @@ export class Routes {
   async compile(job: Job): Promise<Compilation> {
     const reason = this.needsDotnetBuild(job.project)
     if (reason) return this.#dotnetBuild(job, reason)
+    const large = job.sources.find(({ path, content }) => !content && isLargeSource(path))
+    if (large) return refusalOf(large.path, job)
     try {
       const compilation = await this.#warm.compile(
         job,
@@ -120,6 +124,21 @@ export class Routes {
       isUsable: () => true,
       image: () => Promise.resolve(output),
     }
+  }
+}
+
+function refusalOf(largeSource: string, { output }: Job): Compilation {
+  return {
+    route: "per-file",
+    reason: undefined,
+    diagnostics: [errorIn(largeSource, loadErrors.largeSource, sourceTooLarge(largeSource))],
+    checkedAll: false,
+    compiledFiles: [],
+    phases: {},
+    surface: "",
+    staleNames: [],
+    isUsable: () => true,
+    image: () => Promise.resolve(output),
   }
 }
 

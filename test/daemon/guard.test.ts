@@ -1,7 +1,10 @@
 import { statSync } from "node:fs"
 import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
-import { bodyLimitBytes } from "../../src/http/input.ts"
+import { limits } from "../../src/base/limits.ts"
+import { createApp } from "../../src/http/app.ts"
+import { newPageKey } from "../../src/http/page-key.ts"
+import { operations } from "../../src/operations/index.ts"
 import { createCli } from "../support/cli.ts"
 import { type Asking, ask, open, startDaemon } from "./requests.ts"
 
@@ -22,16 +25,54 @@ test("only the user can read the token and reach the socket", () => {
   expect(statSync(join(cli.home, "daemon")).mode & 0o777).toBe(0o700)
 })
 
-test.each([
-  ["POST", "/api/status"],
-  ["POST", "/api/stop"],
-  ["OPTIONS", "/api/status"],
-  ["GET", "/events"],
-  ["GET", "/"],
-])("%s %s needs the token", async (method, path) => {
+/** The files of the browser UI, which hold no secret. */
+const publicRoutes = ["GET /ui/", "GET /ui/frame", "GET /ui/page.js", "GET /ui/page.css"]
+
+/** Every request that the app's own table of routes can answer, and one that it cannot. */
+function everyRequest() {
+  const { routes } = createApp({ operations, services: {}, token: "" } as any)
+  const requests = routes.flatMap(({ method, path }) => {
+    const paths = path.includes(":")
+      ? operations.map(({ name }) => path.replace(/:\w+/g, name))
+      : [path.replace("*", "other")]
+    return (method === "ALL" ? ["GET", "POST", "OPTIONS"] : [method]).flatMap((one) =>
+      paths.map((each) => `${one} ${each}`),
+    )
+  })
+  return [...new Set(requests)]
+}
+
+test("every route refuses a missing token, a foreign Host and a foreign Origin", async () => {
+  const requests = everyRequest()
+  expect(requests).toEqual(
+    expect.arrayContaining([
+      ...publicRoutes,
+      "POST /api/eval",
+      "POST /ui/api/eval",
+      "GET /events",
+      "DELETE /mcp",
+      "GET /sse",
+    ]),
+  )
+  for (const request of requests) {
+    const [method, path = ""] = request.split(" ")
+    const Authorization = `Bearer ${path.startsWith("/ui/") ? newPageKey(daemon.token) : daemon.token}`
+    const statusWith = async (headers: Asking["headers"]) => {
+      const body = method === "POST" ? '{ "ticket": "guess" }' : undefined
+      const response = await open(daemon, `${path}?token=${daemon.token}`, { method, headers, body })
+      return response.destroy().statusCode
+    }
+    expect(await statusWith({ Authorization: undefined }), request).toBe(publicRoutes.includes(request) ? 200 : 401)
+    expect(await statusWith({ Authorization, Host: `elsewhere.example:${daemon.port}` }), request).toBe(403)
+    expect(await statusWith({ Authorization, Origin: "http://elsewhere.example" }), request).toBe(403)
+  }
+})
+
+test("only the exact token will do, and a page's key is good for the page's routes alone", async () => {
   const { token } = daemon
-  for (const Authorization of [undefined, "Bearer", token, `Bearer ${token}0`, `Bearer ${token.slice(1)}`])
-    expect(await statusOf({ method, headers: { Authorization } }, `${path}?token=${token}`)).toBe(401)
+  for (const offered of ["", `${token}0`, token.slice(1), newPageKey(token)])
+    expect(await statusOf({ headers: { Authorization: `Bearer ${offered}` } })).toBe(401)
+  expect(await statusOf({ headers: { Authorization: token } })).toBe(401)
 })
 
 test("the Host must be exactly ours", async () => {
@@ -62,8 +103,9 @@ test("a body may have a byte-order mark, but must be JSON", async () => {
 })
 
 test("a body over the limit is refused, whether or not its length is announced", async () => {
-  expect(await statusOf({ headers: { "Content-Length": bodyLimitBytes + 1 } })).toBe(413)
-  const body = " ".repeat(bodyLimitBytes + 1)
+  expect(await statusOf({ headers: { "Content-Length": limits.requestBytes + 1 } })).toBe(413)
+  expect(await statusOf({ headers: { "Content-Length": 2000 } }, "/ui/sign-in")).toBe(413)
+  const body = " ".repeat(limits.requestBytes + 1)
   expect(await statusOf({ headers: { "Transfer-Encoding": "chunked", Connection: "keep-alive" }, body })).toBe(413)
 })
 

@@ -1,4 +1,4 @@
-import { once } from "node:events"
+import { once, setMaxListeners } from "node:events"
 import { createServer } from "node:http"
 import type { AddressInfo } from "node:net"
 import { text } from "node:stream/consumers"
@@ -8,9 +8,10 @@ import { expect, test } from "vitest"
 import { z } from "zod"
 import { Emitter } from "../../src/base/emitter.ts"
 import { FsliveError } from "../../src/base/errors.ts"
+import { limits } from "../../src/base/limits.ts"
 import { createApp } from "../../src/http/app.ts"
-import { backlogLimitBytes } from "../../src/http/outbox.ts"
 import type { Call } from "../../src/operations/define.ts"
+import { perform } from "../../src/operations/perform.ts"
 import { Workspaces } from "../../src/workspace/workspaces.ts"
 import { afterFile } from "../support/folders.ts"
 import { ask, open, streamed } from "./requests.ts"
@@ -84,20 +85,35 @@ test("a stopping daemon ends running requests in an error and takes no new ones"
   expect((await ask(server, "/api/work")).status).toBe(503)
 })
 
+test("past the limit of calls under way, one more is refused until some end", async () => {
+  const workspaces = new Workspaces()
+  const hold = new AbortController()
+  const call: any = { workspaces, signal: hold.signal }
+  setMaxListeners(0, hold.signal)
+  const endless: any = { name: "work", run: () => new Promise(() => {}) }
+  const server = await serve(() => ({}))
+  const calls = Array.from({ length: limits.runningCalls }, () => perform(endless, {}, call))
+  expect(await ask(server, "/api/work")).toMatchObject({ status: 429, value: { error: { code: "unavailable" } } })
+  expect(await perform({ ...endless, name: "stop", run: () => "heard" }, {}, call)).toBe("heard")
+  hold.abort()
+  await Promise.allSettled(calls)
+  expect((await ask(server, "/api/work")).status).toBe(200)
+})
+
 const megabyte = "x".repeat(2 ** 20)
 
 test("a client that stops reading is cut off with an error, at a bounded backlog", async () => {
   let sent = 0
   let finished = false
   const server = await serve(async ({ send, signal }) => {
-    for (; !signal.aborted && sent < 10 * backlogLimitBytes; sent += megabyte.length, await nextTurn())
+    for (; !signal.aborted && sent < 10 * limits.unreadBytes; sent += megabyte.length, await nextTurn())
       send(output(megabyte))
     finished = true
     return { ok: true }
   })
   const response = await open(server, "/api/work", { headers: streamed })
   await expect.poll(() => finished).toBe(true)
-  expect(sent).toBeLessThan(3 * backlogLimitBytes)
+  expect(sent).toBeLessThan(3 * limits.unreadBytes)
   expect((await text(response)).slice(-200)).toMatch(/"type":"error".*fell more than 16 MiB behind.*\n$/)
 })
 

@@ -106,7 +106,7 @@ describe("solution files", () => {
     ["S.slnx", `<Solution><Project Path="A.fsproj" />`],
     ["S.slnx", `<Solution><Project Path="A.fsproj </Solution>`],
   ])("a damaged %s is not taken for a smaller solution", (name, text) => {
-    expect(() => read(name, text)).toThrow(/header|conflict|complete/)
+    expect(() => read(name, text)).toThrow(/header|conflict|line \d/)
   })
 })
 

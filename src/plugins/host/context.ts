@@ -2,6 +2,7 @@ import { resolve } from "node:path"
 import { z } from "zod"
 import type { Diagnostic } from "../../base/diagnostic.ts"
 import { hashOf } from "../../base/hash.ts"
+import { limits, withCommas } from "../../base/limits.ts"
 import { describeMistakes } from "../../config/mistakes.ts"
 import type { Context } from "../api.ts"
 import type { Ask, DaemonSide, Effect, Surroundings } from "../wire.ts"
@@ -102,5 +103,8 @@ function checked<T>(method: string, schema: z.ZodType<T>, value: unknown): T {
 
 /** Throws for what cannot be sent, such as a cycle. */
 function asJson<T>(value: T): T {
-  return JSON.parse(JSON.stringify(value)) as T
+  const json = JSON.stringify(value)
+  if (json.length <= limits.pluginMessageCharacters) return JSON.parse(json) as T
+  const limit = `${withCommas(limits.pluginMessageCharacters)} characters`
+  throw new RangeError(`The value is over the limit of ${limit} of JSON. Keep it in a file under context.scratch.`)
 }

@@ -28,7 +28,7 @@ export function passesFilter(filter: string, properties: Properties): boolean {
 
 function holds(condition: string, properties: Properties): boolean {
   const [, name = "FullyQualifiedName", not = "", operator = "~", text = condition] =
-    /^((?:\\.|[^!=~])+)(!?)([=~])(.*)$/s.exec(condition) ?? []
+    /^((?:\\.|[^\\!=~])+)(!?)([=~])(.*)$/s.exec(condition) ?? []
   const wanted = text.trim().replace(/\\(.)/g, "$1").toLowerCase()
   const values = properties(name.trim().toLowerCase()).map((value) => value.toLowerCase())
   return values.some((value) => (operator === "=" ? value === wanted : value.includes(wanted))) === (not === "")

@@ -19,7 +19,7 @@ export async function withPeer<T>(
 ): Promise<T> {
   const server = createServer({ noDelay: true }).listen(0, loopback)
   await once(server, "listening")
-  const spawned = spawnOwned(launchFor((server.address() as AddressInfo).port))
+  const spawned = spawnOwned({ ...launchFor((server.address() as AddressInfo).port), runsUserCode: true })
   const stop = (): void => void spawned.kill()
   const report = new CrashReport()
   let lastOutput = ""

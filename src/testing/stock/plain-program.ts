@@ -1,5 +1,5 @@
 import { runToEnd } from "../../processes/run.ts"
-import type { Launch } from "../../processes/spawn.ts"
+import { describeExit, type Launch } from "../../processes/spawn.ts"
 import { type Listed, type Runner, textOf } from "./runner.ts"
 
 const keptOutputLength = 4000
@@ -13,8 +13,9 @@ export function plainProgramRunner(program: Launch, name: string): Runner {
     async run(_, listener, signal) {
       const startedAt = performance.now()
       listener.started(test)
-      const { ok, output } = await runToEnd(program, signal)
-      const tail = textOf(output.trim().slice(-keptOutputLength))
+      const { ok, exit, output } = await runToEnd({ ...program, runsUserCode: true }, signal)
+      const ending = exit.passedMemoryLimit ? `The program was ended with ${describeExit(exit)}.` : null
+      const tail = textOf(output.trim().slice(-keptOutputLength), ending)
       listener.finished(test, {
         name,
         outcome: ok ? "passed" : "failed",

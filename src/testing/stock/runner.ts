@@ -1,3 +1,4 @@
+import { inMebibytes, limits } from "../../base/limits.ts"
 import type { CaseResult } from "../../protocol/test-host.ts"
 
 /** A case as a stock runner lists it. */
@@ -46,6 +47,12 @@ export class RunnerEnded extends Error {
     super(ending.crashReport ?? ending.lastOutput)
     this.ending = ending
   }
+}
+
+/** A runner sends all that a test has printed in one message. */
+export function messageTooLarge(): RunnerEnded {
+  const exit = `more output than the limit of ${inMebibytes(limits.runnerMessageBytes)} (write it to a file)`
+  return new RunnerEnded({ hadConnected: true, exit, crashReport: undefined, lastOutput: exit })
 }
 
 export type Naming = {

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto"
 import { createMessageConnection, SocketMessageReader, SocketMessageWriter } from "vscode-jsonrpc/node"
 import { messageOf } from "../../base/errors.ts"
+import { limits } from "../../base/limits.ts"
 import type { Launch } from "../../processes/spawn.ts"
 import type { CaseResult } from "../../protocol/test-host.ts"
 import { loopback, withPeer } from "./peer.ts"
-import { type Listed, namesOf, type Runner, textOf } from "./runner.ts"
+import { type Listed, messageTooLarge, namesOf, type Runner, textOf } from "./runner.ts"
 
 type TestNode = {
   readonly uid: string
@@ -50,6 +51,13 @@ export function testingPlatformRunner(program: Launch, files: readonly string[])
     return withPeer(launchFor, signal, async (socket) => {
       const connection = createMessageConnection(new SocketMessageReader(socket), new SocketMessageWriter(socket))
       connection.listen()
+      let unparsedBytes = 0
+      const overflow = new Promise<never>((_, reject) =>
+        socket.on("data", ({ length }: Buffer) => {
+          if ((unparsedBytes += length) > limits.runnerMessageBytes) reject(messageTooLarge())
+        }),
+      )
+      overflow.catch(() => socket.pause())
       // When the program has gone, its exit tells more than a failed write does.
       const unlessGone = (error: unknown): Promise<void> =>
         socket.writable ? Promise.resolve(problem(messageOf(error))) : new Promise(() => {})
@@ -59,10 +67,11 @@ export function testingPlatformRunner(program: Launch, files: readonly string[])
         .catch(unlessGone)
       const answer = await work(async (method, uids, onNode) => {
         connection.onNotification("testing/testUpdates/tests", ({ changes }: { changes?: { node: TestNode }[] }) => {
+          unparsedBytes = 0
           for (const { node } of changes ?? []) if (node["execution-state"]) onNode(node)
         })
         const tests = uids?.map((uid) => ({ uid, "display-name": uid }))
-        await connection.sendRequest(method, { runId: randomUUID(), tests }).catch(unlessGone)
+        await Promise.race([connection.sendRequest(method, { runId: randomUUID(), tests }).catch(unlessGone), overflow])
       })
       await connection.sendNotification("exit", {}).catch(() => {})
       return answer

@@ -1,4 +1,6 @@
 import type { Socket } from "node:net"
+import { limits } from "../../base/limits.ts"
+import { messageTooLarge } from "./runner.ts"
 
 export type Message = { readonly MessageType: string; readonly Payload: unknown; readonly Version?: number }
 
@@ -15,12 +17,19 @@ export function send(socket: Socket, { Version, MessageType, Payload }: Message)
 /** Ends when the socket closes. The socket stays open if the reader stops early. */
 export async function* messagesOf(socket: Socket): AsyncGenerator<Message, void> {
   let pending = Buffer.alloc(0)
+  // A long message is joined once, when all of it has come.
+  let [chunks, missing] = [[] as Buffer[], 0]
   for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
-    pending = Buffer.concat([pending, chunk as Buffer])
+    chunks.push(chunk as Buffer)
+    if ((missing -= (chunk as Buffer).length) > 0) continue
+    pending = Buffer.concat([pending, ...chunks])
+    chunks = []
     for (;;) {
       const start = pending.findIndex((byte) => byte < 0x80) + 1
       const end = start + pending.subarray(0, start).reduceRight((length, byte) => length * 0x80 + (byte & 0x7f), 0)
-      if (start === 0 || pending.length < end) break
+      if (end > limits.runnerMessageBytes) throw messageTooLarge()
+      missing = end - pending.length
+      if (start === 0 || missing > 0) break
       yield JSON.parse(pending.toString("utf8", start, end)) as Message
       pending = pending.subarray(end)
     }

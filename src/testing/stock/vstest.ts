@@ -133,7 +133,7 @@ async function* untilClosed(messages: AsyncGenerator<Message, void>): AsyncGener
   try {
     yield* messages
   } catch (error) {
-    if (error instanceof SyntaxError) throw error
+    if (error instanceof SyntaxError || error instanceof RunnerEnded) throw error
   }
   await new Promise(() => {})
 }
