@@ -69,7 +69,7 @@ const kinds = [
   {
     name: "Properties/launchSettings.json",
     text: '{ // é\n"profiles": { "a": { "commandName": "Project", "commandLineArgs": "é \\"b c\\"" } }\n}',
-    read: () => readLaunchProfile(folder, undefined, {}),
+    read: () => readLaunchProfile(join(folder, "A.fsproj"), undefined, {}),
     meaning: { args: ["é", "b c"] },
     filler: json,
     deep: [deepJson],
