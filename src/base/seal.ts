@@ -1,16 +1,7 @@
-import {
-  closeSync,
-  fstatSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  readSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs"
+import { closeSync, fstatSync, openSync, readFileSync, readSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { attempt } from "./attempt.ts"
+import { filesUnder } from "./files.ts"
 import { hashOf } from "./hash.ts"
 
 type Seal = { readonly version: number; readonly files: Readonly<Record<string, string>> }
@@ -23,11 +14,11 @@ const hashedBytes = 4 << 20
 /** By folder, the stamps that its files had when they were last found whole. */
 const verified = new Map<string, string>()
 
-/** Records what a finished folder holds. */
-export function seal(folder: string): void {
+/** Records what a finished folder holds, in it or in another file. */
+export function seal(folder: string, record: string = join(folder, sealFile)): void {
   const files = filesUnder(folder).filter((path) => path !== sealFile)
   const digests = Object.fromEntries(files.map((path) => [path, digestOf(join(folder, path))]))
-  writeFileSync(join(folder, sealFile), JSON.stringify({ version, files: digests } satisfies Seal))
+  writeFileSync(record, JSON.stringify({ version, files: digests } satisfies Seal))
 }
 
 /** For a folder that is about to change. */
@@ -36,9 +27,9 @@ export function unseal(folder: string): void {
 }
 
 /** Whether the folder was sealed, and still has each file as it was then. */
-export function isIntact(folder: string): boolean {
+export function isIntact(folder: string, record: string = join(folder, sealFile)): boolean {
   const compare = (): boolean => {
-    const text = readFileSync(join(folder, sealFile), "utf8")
+    const text = readFileSync(record, "utf8")
     const sealed = JSON.parse(text) as Seal
     const files = Object.entries(sealed.files).map(([path, digest]) => ({ path: join(folder, path), digest }))
     const stamps = hashOf(text, files.map(({ path }) => stampOf(path)).join())
@@ -48,13 +39,6 @@ export function isIntact(folder: string): boolean {
     return true
   }
   return attempt(compare) ?? false
-}
-
-function filesUnder(root: string, folder = ""): string[] {
-  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
-    const path = join(folder, entry.name)
-    return entry.isDirectory() ? filesUnder(root, path) : entry.isFile() ? path : []
-  })
 }
 
 function stampOf(path: string): string {

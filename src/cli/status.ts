@@ -37,8 +37,8 @@ function describeStatus(status: Status): string[] {
     ...status.workspaces.flatMap(({ path, generation, ok, projects, configuration, plugins }) => [
       `Workspace  ${path}: ${generation === null ? "loading" : `generation ${generation}, ${ok ? "compiles" : "has errors"}`}`,
       ...projects.map(
-        ({ name, framework, state, route, reason }) =>
-          `  ${name} (${framework}): ${state}, ${route} route${reason ? `: ${reason}` : ""}`,
+        ({ name, framework, state, route, reason, adoptedFrom }) =>
+          `  ${name} (${framework}): ${state}${adoptedFrom ? ` earlier by ${adoptedFrom}` : ""}, ${route} route${reason ? `: ${reason}` : ""}`,
       ),
       ...(configuration?.mistake ? [`  ${configuration.mistake}`] : []),
       ...(plugins ?? []).map((plugin) => `  Plugin ${describePlugin(plugin)}`),

@@ -5,6 +5,9 @@ import type { Source } from "./host.ts"
 /** How a project is compiled: one file at a time, whole in the warm compiler, or by `dotnet build`. */
 export type Route = "per-file" | "whole-project" | "dotnet-build"
 
+/** Who made an image that a workspace adopts instead of compiling. The user's build keeps no record of its warnings. */
+export type Maker = "fslive" | "dotnet build"
+
 export type Job = {
   readonly solution: Solution
   readonly project: Project
@@ -19,6 +22,8 @@ export type Job = {
 }
 
 export type Compilation = {
+  /** Set when the image is adopted. */
+  readonly maker?: Maker
   readonly route: Route
   /** Why a slower route is in use. */
   readonly reason: string | undefined

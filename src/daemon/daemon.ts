@@ -29,6 +29,7 @@ import { ScriptWorkers } from "../scripts/workers.ts"
 import { Sessions } from "../sessions/sessions.ts"
 import { Testing } from "../testing/testing.ts"
 import { Workspaces } from "../workspace/workspaces.ts"
+import { sweepCacheHourly } from "./cache-sweep.ts"
 import { claimHome, newSocketAddress, onClaimLost, removeSocket } from "./claim.ts"
 import { freeWhenIdle } from "./idle.ts"
 import { ensureToken } from "./token.ts"
@@ -104,6 +105,7 @@ export async function startDaemon(isForeground: boolean): Promise<boolean> {
   log(`fslive ${thisBuild.version} (pid ${process.pid}) listens on http://${urlHostOf(settings.host)}:${port}`)
   exposureWarnings(settings.host).forEach(log)
   freeWhenIdle(services, { minutes: settings.idleMinutes, requests, isForeground })
+  sweepCacheHourly(workspaces)
   onClaimLost(number, claim, () => stop("its home was removed or taken over"))
   return true
 }

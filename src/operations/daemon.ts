@@ -23,6 +23,10 @@ const workspaceStatus = z.object({
       state: z.string().describe("`compiled`, `failed`, or `blocked` by errors in a project that it references."),
       route: z.string().describe("`per-file`, `whole-project` or `dotnet-build`."),
       reason: z.string().nullable().describe("Why a slower route is in use."),
+      adoptedFrom: z
+        .enum(["fslive", "dotnet build"])
+        .nullable()
+        .describe("Who made the finished image that stands in until its first compile."),
     }),
   ),
 })
@@ -108,13 +112,16 @@ function describeWorkspace({ target, latest }: Workspace): z.input<typeof worksp
     path: target.path,
     generation: latest?.number ?? null,
     ok: latest?.ok ?? null,
-    projects: (latest?.projects ?? []).map(({ project: { name, path, framework }, state, route, reason }) => ({
-      name,
-      path,
-      framework,
-      state,
-      route,
-      reason: reason ?? null,
-    })),
+    projects: (latest?.projects ?? []).map(
+      ({ project: { name, path, framework }, state, route, reason, adoptedFrom }) => ({
+        name,
+        path,
+        framework,
+        state,
+        route,
+        reason: reason ?? null,
+        adoptedFrom: adoptedFrom ?? null,
+      }),
+    ),
   }
 }

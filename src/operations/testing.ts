@@ -120,7 +120,7 @@ const watch = defineOperation({
     call.plugins.follow(workspace, (event) => call.send({ type: "event", event }), ended)
     try {
       await withProgress(workspace, call, async () => {
-        await show(await workspace.current())
+        await show(await workspace.runnable())
         await aborted(ended)
       })
     } finally {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs"
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises"
 import { dirname, join, relative } from "node:path"
+import { noteUse } from "../base/cache-use.ts"
 import { makeCachedFolder } from "../base/cached-folder.ts"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
@@ -10,7 +11,7 @@ import { isIntact } from "../base/seal.ts"
 import { throwIfSystemFault } from "../base/system-faults.ts"
 import { againIfKilled, ProcessEnded, wasKilled } from "./killed.ts"
 import { runToEnd } from "./run.ts"
-import { buildEnvironment, type Sdk } from "./sdk.ts"
+import { quickBuildEnvironment, type Sdk } from "./sdk.ts"
 
 export type HostRecipe = {
   /** Its folder under dotnet/. */
@@ -35,6 +36,7 @@ export async function ensureHost(recipe: HostRecipe, progress: Progress): Promis
     progress(`Building the ${recipe.host} host for .NET SDK ${recipe.sdk.version} (first use only)`)
     await againIfKilled(() => makeCachedFolder(folder, (out, scratch) => build(recipe, sources, out, scratch)))
   }
+  noteUse(folder)
   if (existsSync(join(folder, failureFile)))
     throw new HostDoesNotCompile(
       "unavailable",
@@ -55,7 +57,7 @@ async function build(recipe: HostRecipe, sources: Map<string, Buffer>, out: stri
   const properties = { HostFramework: sdk.framework, TreatWarningsAsErrors: "false", ...recipe.properties }
   const flags = Object.entries(properties).map(([name, value]) => `-p:${name}=${value}`)
   const args = ["build", host, "-c", "Release", "-o", relative(scratch, out), "-v:q", "-m:1", ...flags]
-  const { ok, output, exit } = await runToEnd({ command: sdk.dotnet, args, cwd: scratch, env: buildEnvironment })
+  const { ok, output, exit } = await runToEnd({ command: sdk.dotnet, args, cwd: scratch, env: quickBuildEnvironment() })
   if (ok) return
   log(`The ${host} host did not build:\n${output}`)
   // Only a compiler's refusal is remembered: a failed download or a full disk may pass.

@@ -31,6 +31,18 @@ export const buildEnvironment: Readonly<Record<string, string>> = {
   FastBuildFromCache: "false",
 }
 
+/** For our own short runs of MSBuild, which these spare much of their time in the JIT compiler. The user's values win. */
+export function quickBuildEnvironment(): Record<string, string> {
+  const settings = Object.entries({
+    DOTNET_TieredPGO: "0",
+    DOTNET_TC_CallCountThreshold: "2000",
+    DOTNET_gcServer: "0",
+    DOTNET_GCgen0size: "4000000", // 64 MB, in hexadecimal
+    DOTNET_ThreadPool_UnfairSemaphoreSpinLimit: "0",
+  })
+  return { ...buildEnvironment, ...Object.fromEntries(settings.filter(([name]) => !(name in process.env))) }
+}
+
 /** The SDK that `dotnet` picks in a directory, which global.json can decide. */
 export async function findSdk(directory: string): Promise<Sdk> {
   const dotnet = findDotnet()

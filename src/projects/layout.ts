@@ -3,6 +3,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises"
 import { dirname, join } from "node:path"
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { hashOf } from "../base/hash.ts"
+import { isIntact, seal } from "../base/seal.ts"
 import type { Image, Project, Solution, Tools } from "./project.ts"
 import { buildWithStandIns } from "./stand-in.ts"
 
@@ -18,7 +19,7 @@ export async function layOut(
   tools: Tools,
 ): Promise<{ directory: string; diagnostics: Diagnostic[]; rewritten: string[] }> {
   tools.progress(`Preparing the output folder of ${project.name}`)
-  const outputDirectory = await nextFolder(join(tools.buildDirectory, "layout", hashOf(project.id).slice(0, 8)))
+  const outputDirectory = await nextFolder(parentOf(project, tools))
   const { ok, diagnostics, assemblies } = await buildWithStandIns(
     { step: "layout", solution, project, images, outputDirectory, properties: {} },
     tools,
@@ -38,7 +39,39 @@ export async function layOut(
   return { directory, diagnostics, rewritten }
 }
 
+/** Records a project's folder for the next daemon, in place of the last. */
+export async function keepLayout(project: Project, key: string, directory: string, tools: Tools): Promise<void> {
+  const parent = parentOf(project, tools)
+  seal(directory, join(parent, "kept.json"))
+  await writeFile(join(parent, "kept.txt"), `${key}\n${directory}`)
+}
+
+/** The folder that was recorded with this key, if it is still whole. */
+export async function keptLayout(project: Project, key: string, tools: Tools): Promise<string | undefined> {
+  const parent = parentOf(project, tools)
+  const record = await readFile(join(parent, "kept.txt"), "utf8").catch(() => "")
+  const directory = record.slice(key.length + 1)
+  return record.startsWith(`${key}\n`) && isIntact(directory, join(parent, "kept.json")) ? directory : undefined
+}
+
+/** Lets `copy` fill a new folder in place of MSBuild. Undefined when it declines or fails. */
+export async function copyLayout(
+  project: Project,
+  tools: Tools,
+  copy: (to: string) => Promise<boolean>,
+): Promise<string | undefined> {
+  const folder = await nextFolder(parentOf(project, tools))
+  const directory = join(folder, "bin")
+  if (!(await copy(directory).catch(() => false))) return undefined
+  await writeFile(join(folder, finishedMark), "")
+  return directory
+}
+
 const finishedMark = "finished"
+
+function parentOf({ id }: Project, { buildDirectory }: Tools): string {
+  return join(buildDirectory, "layout", hashOf(id).slice(0, 8))
+}
 
 async function nextFolder(parent: string): Promise<string> {
   await mkdir(parent, { recursive: true })

@@ -17,6 +17,7 @@ import { ensureExtension, escapeForMsBuild, restoreDirectory, runMsBuild } from 
 import type { Project, Solution, Target, Tools } from "./project.ts"
 import { listsNamed, type MsBuildRecord } from "./records.ts"
 import { isSolutionFile, readSolutionFile } from "./solution-file.ts"
+import { stockBuildOf } from "./stock-build.ts"
 
 // Another MSBuild node takes about as long to warm up as this many projects take to load.
 const projectsPerNode = 8
@@ -157,6 +158,7 @@ function toProject(
       (name) => name !== "NETStandard.Library",
     ),
     stockOutputDirectory: description.resolve(description.property("StockOutput")),
+    stockBuild: stockBuildOf(description, references),
     compileKey,
     contentFiles: [...new Set([...description.list("content"), ...testSettings])].filter(isUsers),
     diagnostics,

@@ -5,7 +5,7 @@ import { throwIfSystemFault, throwIfSystemFaultAmong } from "../base/system-faul
 import { ensureHost } from "../processes/host-build.ts"
 import { ProcessEnded, wasKilled } from "../processes/killed.ts"
 import { runToEnd } from "../processes/run.ts"
-import { buildEnvironment, type Sdk } from "../processes/sdk.ts"
+import { quickBuildEnvironment, type Sdk } from "../processes/sdk.ts"
 import { ancestorsOf } from "./folders.ts"
 import type { Target, Tools } from "./project.ts"
 import { type DiagnosticRecord, type MsBuildRecord, parseRecords } from "./records.ts"
@@ -55,7 +55,7 @@ export async function runMsBuild(run: MsBuildRun, tools: Tools): Promise<{ ok: b
     `-logger:Fslive.MsBuild.RecordLogger,${join(extension, "Fslive.MsBuild.dll")}`,
     ...Object.entries(properties).map(([name, value]) => `-p:${name}=${escapeForMsBuild(value)}`),
   ]
-  const env = { ...buildEnvironment, MSBUILDLOGIMPORTS: run.step === "load" ? "1" : undefined }
+  const env = { ...quickBuildEnvironment(), MSBUILDLOGIMPORTS: run.step === "load" ? "1" : undefined }
   const { ok, output, exit } = await runToEnd({ command: sdk.dotnet, args, cwd: target.directory, env }, tools.signal)
   const { records, otherOutput } = parseRecords(output)
   const diagnostics = records.filter((record) => record.kind === "diagnostic")

@@ -50,12 +50,27 @@ export type Project = {
   readonly frameworkReferences: readonly string[]
   /** Where `dotnet build` would put its output. We never write there. */
   readonly stockOutputDirectory: string
+  readonly stockBuild: StockBuild
   /** Changes when anything but `sourceFiles` and the content of other projects' images changes the compile. */
   readonly compileKey: string
   /** The sources of the files that a build copies to its output folder, and the settings of its tests, present or not. */
   readonly contentFiles: readonly string[]
   /** What MSBuild and NuGet said while loading it. */
   readonly diagnostics: readonly Diagnostic[]
+}
+
+/** The files that `dotnet build` would write for a project. */
+export type StockBuild = {
+  /** Its intermediate folder, and ours that stands for it while loading. */
+  readonly folder: string
+  readonly ownFolder: string
+  /** The assembly as the compiler writes it, its copy in the output folder, and what other projects compile against. */
+  readonly compiled: string
+  readonly output: string
+  readonly reference: string
+  readonly generatedSources: readonly string[]
+  /** What MSBuild would record of the compiler's files, references, defines and language version. */
+  readonly inputsHash: string
 }
 
 export type Solution = {

@@ -1,5 +1,6 @@
-import { copyFile, mkdir, readdir, readFile, rm } from "node:fs/promises"
-import { dirname, join, relative } from "node:path"
+import { copyFile, mkdir, readFile, rm } from "node:fs/promises"
+import { dirname, join } from "node:path"
+import { filesUnder } from "../base/files.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Build } from "../workspace/generation.ts"
 
@@ -8,9 +9,7 @@ const readOnceByTheRuntime = /\.(dll|exe|so|dylib|deps\.json|runtimeconfig\.json
 /** Changes with the packages, other libraries and runtime settings, which a process cannot take on later. */
 export async function runtimeKeyOf({ layout, images, project }: Build): Promise<string> {
   const own = new Set(images.flatMap(({ assemblyName }) => [`${assemblyName}.dll`, `${assemblyName}.exe`]))
-  const libraries = (await filesUnder(layout.directory)).filter(
-    (file) => readOnceByTheRuntime.test(file) && !own.has(file),
-  )
+  const libraries = filesUnder(layout.directory).filter((file) => readOnceByTheRuntime.test(file) && !own.has(file))
   const settings = ["deps.json", "runtimeconfig.json"].map((kind) => `${project.assemblyName}.${kind}`)
   // A package's version is in deps.json. Satellites and loose libraries have nothing but their content.
   const deps = await readFile(join(layout.directory, `${project.assemblyName}.deps.json`), "utf8").catch(() => "")
@@ -22,7 +21,7 @@ export async function runtimeKeyOf({ layout, images, project }: Build): Promise<
 /** Brings the data files beside a running program up to date. Returns those that differed. */
 export async function updateContent(from: string, to: string): Promise<string[]> {
   const updated: string[] = []
-  for (const file of await filesUnder(from)) {
+  for (const file of filesUnder(from)) {
     if (readOnceByTheRuntime.test(file) || /\.(pdb|staticwebassets\.\w+\.json)$/i.test(file)) continue
     const [source, target] = [join(from, file), join(to, file)]
     const [wanted, present] = await Promise.all([readFile(source), readFile(target).catch(() => undefined)])
@@ -33,13 +32,4 @@ export async function updateContent(from: string, to: string): Promise<string[]>
     updated.push(file)
   }
   return updated
-}
-
-async function filesUnder(root: string, folder = root): Promise<string[]> {
-  const entries = await readdir(folder, { withFileTypes: true })
-  const nested = entries.map(async (entry) => {
-    const path = join(folder, entry.name)
-    return entry.isDirectory() ? filesUnder(root, path) : [relative(root, path)]
-  })
-  return (await Promise.all(nested)).flat().toSorted()
 }

@@ -12,7 +12,7 @@ export type Built = { readonly generation: Generation; readonly builds: Build[];
 export async function buildTops(workspace: Workspace, chosen: Chosen, signal: AbortSignal): Promise<Built> {
   for (;;) {
     signal.throwIfAborted()
-    const generation = await workspace.current()
+    const generation = await workspace.runnable()
     const contents = contentsOf(generation, chosen)
     // A program's settings and files are more likely to matter than a library's.
     const tops = contents.tops.toSorted((a, b) => Number(b.isExecutable) - Number(a.isExecutable))

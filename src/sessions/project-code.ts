@@ -145,7 +145,7 @@ export class ProjectCode {
 
   /** Undefined when there is nothing new, and a reason when the new code cannot be had. */
   async #newBuilds(signal: AbortSignal): Promise<Built | string | undefined> {
-    const current = await this.#workspace.current()
+    const current = await this.#workspace.runnable()
     if (this.isOf(current)) {
       this.#generation = current.number
       return undefined

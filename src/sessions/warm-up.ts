@@ -32,7 +32,7 @@ export type WarmUp = {
 }
 
 export async function warmUp({ workspace, spec, scratchDirectory, progress, signal }: WarmUp): Promise<Warm> {
-  const sdk: Sdk = workspace ? (await workspace.current()).solution.sdk : await findSdk(spec.directory)
+  const sdk: Sdk = workspace ? (await workspace.runnable()).solution.sdk : await findSdk(spec.directory)
   signal.throwIfAborted()
   await mkdir(scratchDirectory, { recursive: true })
   const own = await mkdtemp(join(scratchDirectory, "session-"))

@@ -56,7 +56,7 @@ export class WorkerSource {
       const { stamp, end, ready } = standby
       signal.addEventListener("abort", () => end.abort())
       const warm = stamp === stampOfInputs(spec) ? await ready : undefined
-      const current = warm && (await workspace?.current())
+      const current = warm && (await workspace?.runnable())
       signal.throwIfAborted()
       const fits = !current || warm?.code?.isOf(current) || (current.ok && !isExact)
       if (warm && fits && !end.signal.aborted) return warm

@@ -2,6 +2,7 @@ import { constants } from "node:fs"
 import { copyFile, readFile, writeFile } from "node:fs/promises"
 import { setPriority } from "node:os"
 import { join } from "node:path"
+import { noteUse } from "../base/cache-use.ts"
 import { makeCachedFolder } from "../base/cached-folder.ts"
 import { messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
@@ -154,5 +155,6 @@ async function engineFolder({ assemblies }: Engine, layout: string): Promise<str
     await makeCachedFolder(folder, async (out) => {
       for (const [name, content] of files) await writeFile(join(out, name), content)
     })
+  noteUse(folder)
   return folder
 }

@@ -107,7 +107,7 @@ export class Testing {
     signal: AbortSignal,
   ): Promise<{ answers: Answers; report: TestReport }> {
     for (;;) {
-      const generation = await workspace.current()
+      const generation = await workspace.runnable()
       try {
         const trigger = asking.asSave ? "save" : "demand"
         const answer = await this.#answer(workspace, generation, { ...asking, trigger }, signal)

@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
-import type { Route } from "../compiler/compilation.ts"
+import type { Maker, Route } from "../compiler/compilation.ts"
 import type { Image, Layout, Project, Solution } from "../projects/project.ts"
 
 export type { Route }
@@ -11,6 +11,8 @@ export type ProjectOutcome = {
   readonly route: Route
   /** Why a slower route is in use. */
   readonly reason: string | undefined
+  /** Set while a finished image stands in for its first compile. */
+  readonly adoptedFrom?: Maker | undefined
   /** False when errors, its own or a reference's, kept some file's types from being checked. */
   readonly checkedAll: boolean
   /** The files compiled for this generation. */

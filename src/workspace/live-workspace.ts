@@ -1,3 +1,4 @@
+import { once } from "node:events"
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs"
 import { rm } from "node:fs/promises"
 import { join } from "node:path"
@@ -7,10 +8,13 @@ import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
 import { hasErrors } from "../base/severity.ts"
 import { explained } from "../base/system-faults.ts"
+import type { Maker } from "../compiler/compilation.ts"
 import { type FileOutline, Outlines } from "../compiler/outlines.ts"
 import { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { findSdk } from "../processes/sdk.ts"
 import type { Project, Target } from "../projects/project.ts"
+import { Adoptions } from "./adoption/adoptions.ts"
+import { Chores } from "./chores.ts"
 import { Disk } from "./disk.ts"
 import type { Build, Generation } from "./generation.ts"
 import { Images } from "./images.ts"
@@ -24,8 +28,22 @@ import { View } from "./view.ts"
 import { Watcher } from "./watcher.ts"
 import type { UnsavedText, Workspace } from "./workspace.ts"
 
-/** The making of one generation. */
-type Pass = { readonly key: string; readonly controller: AbortController; readonly generation: Promise<Generation> }
+/** The making of one state's generation, which is made once more if it has adopted images. */
+type Pass = {
+  readonly key: string
+  readonly controller: AbortController
+  readonly generation: Promise<Generation>
+  withoutAdoptions?: Promise<Generation>
+}
+
+/** Whose images may be adopted, for each thing that a generation is needed for. */
+const makersFor = {
+  running: ["fslive", "dotnet build"],
+  diagnostics: ["fslive"],
+  compiling: [],
+} as const satisfies Record<string, readonly Maker[]>
+
+const keepAtCloseMs = 1500
 
 type Origin = { readonly snapshot: Snapshot; readonly compiled: CompiledSolution }
 
@@ -45,11 +63,13 @@ export class LiveWorkspace implements Workspace {
   readonly #warm = new WarmCompiler(this.#report)
   readonly #outlines = new Outlines(this.#warm)
   readonly #passes = new Queue()
+  readonly #chores = new Chores()
   readonly #origins = new WeakMap<Generation, Origin>()
   readonly #loader: SolutionLoader
   readonly #routes: Routes
   readonly #images: Images
   readonly #compiler: SolutionCompiler
+  readonly #adoptions: Adoptions
   readonly #layouts: Layouts
   #watcher: Watcher | undefined
   #pass: Pass | undefined
@@ -70,7 +90,8 @@ export class LiveWorkspace implements Workspace {
     this.#loader = new SolutionLoader(target, this.#disk, msbuild, () => this.#supersede())
     this.#routes = new Routes(this.#warm, msbuild)
     this.#images = new Images(join(this.scratchDirectory, "images"))
-    this.#compiler = new SolutionCompiler(this.#routes, this.#images, this.#report)
+    this.#adoptions = new Adoptions(join(directory, "images"), this.#images, this.#routes)
+    this.#compiler = new SolutionCompiler(this.#routes, this.#images, this.#adoptions, this.#report)
     this.#layouts = new Layouts(msbuild, this.#disk)
     // The host starts while MSBuild loads. A failure comes up again, and is reported, at the first compile.
     if (route !== "dotnet-build")
@@ -100,8 +121,11 @@ export class LiveWorkspace implements Workspace {
   }
 
   current(): Promise<Generation> {
-    this.#loader.retryFailedRestore()
-    return this.#current()
+    return this.#asked(makersFor.diagnostics)
+  }
+
+  runnable(): Promise<Generation> {
+    return this.#asked(makersFor.running)
   }
 
   async draft(texts: readonly UnsavedText[]): Promise<Generation> {
@@ -155,7 +179,9 @@ export class LiveWorkspace implements Workspace {
       throw error
     }
     const images = await Promise.all(linking).catch(giveUp)
-    const layout = await this.#images.reading(images, () => this.#layouts.of(snapshot, project, images)).catch(giveUp)
+    const layout = await this.keeping({ images }, () =>
+      this.#layouts.of({ snapshot, project, images, outcomes: generation.projects }),
+    ).catch(giveUp)
     const woven = members.filter(
       (member) => layout.rewritten.includes(member.id) && !this.#routes.needsDotnetBuild(member),
     )
@@ -171,8 +197,8 @@ export class LiveWorkspace implements Workspace {
     return this.#outlines.of(generation.solution.sdk, project, sources, opaqueCalls)
   }
 
-  keeping<T>({ images }: Build, work: () => Promise<T>): Promise<T> {
-    return this.#images.reading(images, work)
+  keeping<T>({ images }: Pick<Build, "images">, work: () => Promise<T>): Promise<T> {
+    return this.#chores.holdBack(() => this.#images.reading(images, work))
   }
 
   close(): Promise<void> {
@@ -187,20 +213,32 @@ export class LiveWorkspace implements Workspace {
         : new FsliveError("unavailable", `${this.directory} was removed while it was in use. Run the command again.`),
     )
     this.#supersede()
+    const { latest } = this
+    if (this.isIntact && latest?.projects.some(({ project }) => this.#layouts.has(project))) {
+      const limit = AbortSignal.timeout(keepAtCloseMs)
+      await Promise.race([this.#keep(latest, limit).catch(() => {}), once(limit, "abort")])
+    }
     this.#warm.stop()
     await rm(this.scratchDirectory, { recursive: true, force: true, maxRetries: 3 }).catch(() => {})
   }
 
-  async #current(): Promise<Generation> {
+  #asked(makers: readonly Maker[]): Promise<Generation> {
+    this.#loader.retryFailedRestore()
+    return this.#current(makers)
+  }
+
+  async #current(makers: readonly Maker[]): Promise<Generation> {
     for (;;) {
       if (!this.closed.aborted && !this.isIntact) void this.close()
       this.closed.throwIfAborted()
       const startedAt = performance.now()
       const loaded = await this.#loader.current()
       const snapshot = takeSnapshot(loaded, this.#disk)
-      const pass = this.#pass?.key === snapshot.key ? this.#pass : this.#begin(snapshot, startedAt)
+      const pass = this.#pass?.key === snapshot.key ? this.#pass : this.#begin(snapshot, startedAt, makers)
       try {
-        const generation = await pass.generation
+        const first = this.latest?.superseded === pass.controller.signal ? this.latest : await pass.generation
+        const suffices = first.projects.every(({ adoptedFrom }) => !adoptedFrom || makers.includes(adoptedFrom))
+        const generation = suffices ? first : await (pass.withoutAdoptions ??= this.#compileAdopted(first))
         if (!generation.superseded.aborted) return generation
       } catch (error) {
         if (this.#pass === pass) this.#supersede()
@@ -209,15 +247,27 @@ export class LiveWorkspace implements Workspace {
     }
   }
 
-  #begin(snapshot: Snapshot, startedAt: number): Pass {
+  #begin(snapshot: Snapshot, startedAt: number, makers: readonly Maker[]): Pass {
     this.#supersede()
     const controller = new AbortController()
     const scanMs = performance.now() - startedAt
-    const generation = this.#passes.run(() => this.#compile(snapshot, controller.signal, scanMs))
+    const generation = this.#passes.run(() => this.#compile(snapshot, controller.signal, scanMs, makers))
     return (this.#pass = { key: snapshot.key, controller, generation })
   }
 
-  async #compile(snapshot: Snapshot, superseded: AbortSignal, scanMs: number): Promise<Generation> {
+  /** The first generation stays valid meanwhile and afterwards, since it has the same sources. */
+  #compileAdopted(first: Generation): Promise<Generation> {
+    const { snapshot } = this.#originOf(first)
+    const compile = (): Promise<Generation> => this.#compile(snapshot, first.superseded, 0, makersFor.compiling)
+    return this.#passes.run(() => this.#preserving(first, first.superseded, compile))
+  }
+
+  async #compile(
+    snapshot: Snapshot,
+    superseded: AbortSignal,
+    scanMs: number,
+    makers: readonly Maker[],
+  ): Promise<Generation> {
     const { solution } = snapshot.loaded
     const previous = this.latest && this.#origins.get(this.latest)?.snapshot
     if (solution !== previous?.loaded.solution) {
@@ -228,7 +278,7 @@ export class LiveWorkspace implements Workspace {
     this.#samples = samples.map(({ path }) => path)
     if (samples.length > 0) this.#follow()
     await this.#warm.noteSamples(samples)
-    const compiled = await this.#compiler.compile(snapshot, superseded)
+    const compiled = await this.#compiler.compile(snapshot, superseded, makers)
     superseded.throwIfAborted()
     const generation: Generation = {
       number: (this.latest?.number ?? 0) + 1,
@@ -243,7 +293,22 @@ export class LiveWorkspace implements Workspace {
     this.#origins.set(generation, { snapshot, compiled })
     this.latest = generation
     this.generations.emit(generation)
+    this.#chores.whenQuiet(superseded, () => this.#tidyUp(generation))
     return generation
+  }
+
+  /** Stores the images for the next daemon, and has the compiler and MSBuild ready for the first save. */
+  async #tidyUp(generation: Generation): Promise<void> {
+    await this.#keep(generation, generation.superseded)
+    if (!this.watching || !generation.projects.some(({ adoptedFrom }) => adoptedFrom)) return
+    const compiled = await this.#current(makersFor.compiling)
+    for (const { project, state } of compiled.projects)
+      if (state === "compiled" && this.#layouts.has(project)) await this.build(compiled, project)
+  }
+
+  #keep(generation: Generation, signal: AbortSignal): Promise<void> {
+    const { snapshot, compiled } = this.#originOf(generation)
+    return this.#adoptions.keep(snapshot, compiled.compilations, signal)
   }
 
   #originOf(generation: Generation): Origin {
@@ -254,7 +319,7 @@ export class LiveWorkspace implements Workspace {
 
   /** Runs a job in the queue of passes, after the disk's compile. A host that has ended with it unlinked costs one more. */
   async #afterSaved<T>(job: (saved: Generation) => Promise<T>, isLastTry = false): Promise<T> {
-    const saved = await this.current()
+    const saved = await this.#asked(makersFor.compiling)
     try {
       return await this.#passes.run(() => job(saved))
     } catch (error) {
@@ -266,13 +331,17 @@ export class LiveWorkspace implements Workspace {
 
   /** Compiles other text than the disk's. Only for a job in the queue of passes. */
   async #compileOver(saved: Generation, snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
-    signal.throwIfAborted()
-    // The compiler can link only what it compiled last, and apps and sessions must still get the disk's code.
-    const { compilations } = this.#originOf(saved).compiled
-    const images = await Promise.all(Array.from(compilations.values(), (done) => done.image()))
-    const compiled = await this.#images.reading(images, () => this.#compiler.compile(snapshot, signal))
+    const compiled = await this.#preserving(saved, signal, () => this.#compiler.compile(snapshot, signal))
     signal.throwIfAborted()
     return compiled
+  }
+
+  /** The compiler can link only what it compiled last, and apps and sessions must still get this generation's code. */
+  async #preserving<T>(generation: Generation, signal: AbortSignal, compile: () => Promise<T>): Promise<T> {
+    signal.throwIfAborted()
+    const { compilations } = this.#originOf(generation).compiled
+    const images = await Promise.all(Array.from(compilations.values(), (done) => done.image()))
+    return this.#images.reading(images, compile)
   }
 
   #supersede(): void {
@@ -291,7 +360,7 @@ export class LiveWorkspace implements Workspace {
   }
 
   #catchUp(): void {
-    void this.#current()
+    void this.#current(makersFor.running)
       .catch((error: unknown) => isCancellation(error) || this.#report(messageOf(explained(error))))
       .then(() => this.#follow())
   }

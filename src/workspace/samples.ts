@@ -23,10 +23,7 @@ const mentions = new WeakMap<Buffer, Mentions>()
  * are all that its static arguments and literals could name. `sources` include those of the projects it references.
  */
 export function samplesOf(project: Project, sources: readonly FileState[]): string[] {
-  if (project.language !== "F#") return []
-  const hasProvider =
-    project.referencedAssemblies.some(isProvider) || sources.some((source) => mentionsIn(source).declaresProvider)
-  if (!hasProvider) return []
+  if (!usesTypeProviders(project, sources)) return []
   const named = sources.flatMap((source) => {
     const starts = [project.directory, dirname(source.path)]
     return mentionsIn(source).texts.map((name) => ({ name, starts }))
@@ -41,6 +38,11 @@ export function samplesOf(project: Project, sources: readonly FileState[]): stri
     .filter(({ name }) => /\.\w{1,10}$/.test(name))
     .flatMap(({ name, starts }) => placesOf(name, [...starts, ...folders]))
   return Array.from(new Set(files.filter((path) => !isFolder(path))))
+}
+
+export function usesTypeProviders({ language, referencedAssemblies }: Project, sources: readonly FileState[]): boolean {
+  if (language !== "F#") return false
+  return referencedAssemblies.some(isProvider) || sources.some((source) => mentionsIn(source).declaresProvider)
 }
 
 function mentionsIn({ content }: FileState): Mentions {

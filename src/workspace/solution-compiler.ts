@@ -2,8 +2,10 @@ import type { Diagnostic } from "../base/diagnostic.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Progress } from "../base/log.ts"
 import { hasErrors, isError } from "../base/severity.ts"
-import type { Compilation } from "../compiler/compilation.ts"
+import type { Compilation, Maker } from "../compiler/compilation.ts"
+import { distinct } from "../projects/diagnostics.ts"
 import type { Image, Project } from "../projects/project.ts"
+import type { Adoptions } from "./adoption/adoptions.ts"
 import type { ProjectOutcome } from "./generation.ts"
 import type { Images } from "./images.ts"
 import type { Routes } from "./routes.ts"
@@ -32,6 +34,7 @@ type Remembered = { readonly key: string; readonly compilation: Compilation; rea
 export class SolutionCompiler {
   readonly #routes: Routes
   readonly #images: Images
+  readonly #adoptions: Adoptions
   readonly #progress: Progress
   readonly #compiled = new Map<string, Remembered>()
   /** What dependants compile against. It stays as it is until the project's surface changes. */
@@ -39,26 +42,29 @@ export class SolutionCompiler {
   /** What each project was last compiled against, which outlasts a compile that is under way or cancelled. */
   readonly #bases = new Map<string, string>()
 
-  constructor(routes: Routes, images: Images, progress: Progress) {
+  constructor(routes: Routes, images: Images, adoptions: Adoptions, progress: Progress) {
     this.#routes = routes
     this.#images = images
+    this.#adoptions = adoptions
     this.#progress = progress
   }
 
-  async compile(snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
+  /** A project that has not been compiled yet may adopt a finished image of one of the makers. */
+  async compile(snapshot: Snapshot, signal: AbortSignal, makers: readonly Maker[] = []): Promise<CompiledSolution> {
     const fresh = new Map<string, Compilation>()
-    let compilations = await this.#compileAll(snapshot, fresh, signal)
+    let compilations = await this.#compileAll(snapshot, fresh, signal, makers)
     // Whether a private name exists decides which error its use elsewhere gets.
     const errors = Array.from(compilations.values()).flatMap(errorsOf)
     const misleading = Array.from(compilations)
       .filter(([, { staleNames }]) => staleNames.some((name) => errors.some(({ message }) => message.includes(name))))
       .map(([id]) => id)
-    if (misleading.length > 0) compilations = await this.#compileAll(snapshot, fresh, signal, new Set(misleading))
+    if (misleading.length > 0)
+      compilations = await this.#compileAll(snapshot, fresh, signal, makers, new Set(misleading))
 
     const { solution } = snapshot.loaded
     for (const memory of [this.#compiled, this.#references, this.#bases])
       for (const id of memory.keys()) if (!solution.projects.some((project) => project.id === id)) memory.delete(id)
-    const outputs = Array.from(this.#compiled.values(), ({ output }) => output)
+    const outputs = [...Array.from(this.#compiled.values(), ({ output }) => output), ...this.#adoptions.images]
     this.#images.sweep(new Set([...outputs, ...Array.from(this.#references.values(), ({ image }) => image)]))
 
     const phases: Record<string, number> = {}
@@ -72,6 +78,7 @@ export class SolutionCompiler {
       projects: solution.projects.map((project) =>
         this.#outcome(snapshot, project, compilations.get(project.id), fresh.has(project.id)),
       ),
+      // A file shared by two projects, or built for two frameworks, would repeat itself.
       diagnostics: distinct([...solution.diagnostics, ...diagnostics]),
       phases,
       compilations: new Map(Array.from(compilations).filter(([, done]) => !hasErrors(done.diagnostics))),
@@ -105,6 +112,7 @@ export class SolutionCompiler {
     snapshot: Snapshot,
     fresh: Map<string, Compilation>,
     signal: AbortSignal,
+    makers: readonly Maker[],
     exposePrivateNamesOf: ReadonlySet<string> = new Set(),
   ): Promise<Map<string, Compilation>> {
     const { solution } = snapshot.loaded
@@ -115,6 +123,9 @@ export class SolutionCompiler {
         return compilation && !hasErrors(compilation.diagnostics) ? [{ id, compilation }] : []
       })
       if (used.length < project.references.length) continue
+      const adopted = await this.#adoptions.of(snapshot, project, makers)
+      if (adopted) compilations.set(project.id, adopted)
+      if (adopted) continue
       const references = await Promise.all(used.map(({ id, compilation }) => this.#reference(id, compilation)))
       signal.throwIfAborted()
       const key = this.#keyOf(snapshot, project, references)
@@ -132,6 +143,7 @@ export class SolutionCompiler {
           .finally(() => clearTimeout(slow))
         this.#compiled.set(project.id, (known = { key, compilation, output }))
         this.#bases.set(project.id, basisOf(snapshot, project, references))
+        this.#adoptions.end(project)
         fresh.set(project.id, compilation)
       }
       compilations.set(project.id, known.compilation)
@@ -155,6 +167,7 @@ export class SolutionCompiler {
       state: !done ? "blocked" : hasErrors(done.diagnostics) ? "failed" : "compiled",
       route: last?.route ?? (reason ? "dotnet-build" : "per-file"),
       reason,
+      adoptedFrom: done?.maker,
       checkedAll: done?.checkedAll ?? false,
       compiledFiles: done && isFresh ? done.compiledFiles : [],
       runKey: runKeyOf(snapshot, project),
@@ -169,9 +182,4 @@ function basisOf(snapshot: Snapshot, project: Project, references: readonly Imag
 
 function errorsOf({ diagnostics }: Compilation): Diagnostic[] {
   return diagnostics.filter(isError)
-}
-
-// A file shared by two projects, or built for two frameworks, would repeat itself.
-function distinct(diagnostics: readonly Diagnostic[]): Diagnostic[] {
-  return Array.from(new Map(diagnostics.map((diagnostic) => [JSON.stringify(diagnostic), diagnostic])).values())
 }

@@ -24,6 +24,11 @@ export interface Workspace {
   readonly latest: Generation | undefined
   /** The generation for the files as they are on disk now. */
   current(): Promise<Generation>
+  /**
+   * The same, for running its code. It can come sooner, from the user's own build, and then lacks that build's warnings
+   * until a generation of the same sources follows it.
+   */
+  runnable(): Promise<Generation>
   /** A generation for the disk with these texts over it, which only the caller sees. The next draft or save supersedes it. */
   draft(texts: readonly UnsavedText[]): Promise<Generation>
   /**

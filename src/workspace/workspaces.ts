@@ -1,4 +1,5 @@
 import { basename, join } from "node:path"
+import { noteOwners } from "../base/cache-use.ts"
 import { Emitter } from "../base/emitter.ts"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
@@ -107,6 +108,7 @@ export class Workspaces {
 
   #open(target: Target, key: string): LiveWorkspace {
     const workspace = new LiveWorkspace(target, key)
+    noteOwners(key, [target.path, homeDirectory()])
     const usage = new Usage()
     workspace.watching = true
     workspace.generations.on(() => usage.touch())
