@@ -1,6 +1,7 @@
 import { statSync } from "node:fs"
 import { readFile } from "node:fs/promises"
 import { dirname, join, relative, resolve, sep } from "node:path"
+import { attempt } from "../base/attempt.ts"
 import { hashOf } from "../base/hash.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import type { Description } from "./descriptions.ts"
@@ -92,7 +93,10 @@ export async function compileKeyOf(description: Description, sdk: Sdk, isUsers: 
   // Without the list of sources, so that adding a file keeps those before it compiled.
   const sources = new Set(description.list("sources"))
   const options = description.list("arguments").filter((argument) => !sources.has(description.resolve(argument)))
-  return hashOf(sdk.directory, ...options, ...contents)
+  // A package that is packed and restored again keeps its paths, and may keep its modification times.
+  const packaged = description.list("assemblies").filter((path) => !isUsers(path))
+  const stamps = packaged.map((path) => attempt(() => statSync(path, { throwIfNoEntry: false }))?.ctimeMs).join()
+  return hashOf(sdk.directory, stamps, ...options, ...contents)
 }
 
 /** Besides sources and resources: key files, loose assemblies, and what generators read, such as a grammar. */

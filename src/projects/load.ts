@@ -71,7 +71,7 @@ async function describe(
   const outputDirectory = join(tools.buildDirectory, "load")
   // A file that a killed MSBuild left half-written, or that was damaged since, would look up to date.
   const folders = [outputDirectory, restoreDirectory(tools)]
-  const isSound = folders.every(isIntact)
+  const isSound = folders.every((folder) => isIntact(folder))
   for (const folder of folders) {
     if (isSound) unseal(folder)
     else await rm(folder, { recursive: true, force: true })
@@ -94,7 +94,7 @@ async function describe(
   const first = await run("-restore")
   // MSBuild goes no further than a restore that logged an error, however many projects it did restore.
   const records = listsNamed(first, "describing").length > 0 ? first : [...first, ...(await run())]
-  folders.forEach(seal)
+  folders.forEach((folder) => seal(folder))
   return records
 }
 

@@ -81,8 +81,8 @@ test("the next daemon starts from what the last one made, warnings included, unt
   expect(await verdict()).toMatchObject({ ok: true })
   expect([makers(), wasLaidOut()]).toEqual([["fslive", "fslive"], false])
 
-  appendFileSync(join(root, "Tests/Tests.fs"), "let broken: int = Lib.first None + 1.0\n")
-  expect((await workspace.current()).diagnostics.map(({ code }) => code)).toContain("FS0001")
+  appendFileSync(join(root, "Tests/Tests.fs"), "let broken = Lib.second\n")
+  expect((await workspace.current()).diagnostics.map(({ code }) => code)).toEqual(["FS0025", "FS0039"])
   expect(makers()).toEqual(["fslive", undefined])
 })
 
