@@ -7,10 +7,12 @@ const withItems = (project: string, items: string) =>
 export const bakery: Record<string, string> = {
   "fslive.json": '{ "liveTesting": { "confirm": false } }',
   "Lib/Lib.fsproj": withItems(
-    projectFile({ sources: ["Prices.fs", "Stock.fs"] }),
+    projectFile({ sources: ["Signed.fsi", "Signed.fs", "Prices.fs", "Stock.fs"] }),
     '<EmbeddedResource Include="motto.txt" LogicalName="motto" />',
   ),
   "Lib/motto.txt": "fresh",
+  "Lib/Signed.fsi": "module Signed\nval sign: int -> int\n",
+  "Lib/Signed.fs": "module Signed\nlet sign (n: int) = n\nlet abs (n: int) = n\n",
   "Lib/Prices.fs": `module Prices
 open System.Collections.Generic
 let add a b : int = a + b
@@ -97,6 +99,13 @@ let [<Fact>] builder () = same 3 (Prices.tally { yield 1; yield 2 })
 let [<Fact>] ovens () = same 1 (library().GetTypes() |> Array.filter (fun t -> t.GetInterface "IOven" <> null)).Length
 let [<Fact>] functions () = Assert.Null(library().GetType("Prices").GetMethod "secret")
 let [<Fact>] resource () = same "fresh" ((new IO.StreamReader(library().GetManifestResourceStream "motto")).ReadToEnd())
+open Signed
+let [<Fact>] signature () = same 3 (abs -3)
+let services = lazy (
+    let container = new ComponentModel.Design.ServiceContainer()
+    container.AddService(typeof<Prices.IOven>, ComponentModel.Design.ServiceCreatorCallback(fun _ _ -> Activator.CreateInstance typeof<Prices.Gas>))
+    container)
+let [<Fact>] injected () = same 200 (services.Value.GetService typeof<Prices.IOven> :?> Prices.IOven).Heat
 let [<Fact>] opensA () = same 7 Stock.opening
 let [<Fact>] opensB () = same 7 Stock.opening
 let [<Fact>] lazyA () = same 8 Stock.flour.Value

@@ -1,14 +1,14 @@
 import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
 import type { Explanation, TestReport, Trace } from "../../src/testing/report.ts"
-import { createCli } from "../support/cli.ts"
+import { createCli, withoutStandbys } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
 import { operationsOf } from "../support/operations.ts"
 import { temporarySolution } from "../support/solution.ts"
 import { bakery } from "./bakery.ts"
 
 const root = temporarySolution(bakery)
-const cli = createCli({ cwd: root })
+const cli = createCli({ cwd: root, env: withoutStandbys })
 const call = operationsOf(cli, root)
 
 type Edit = [from: string, to: string]
@@ -55,6 +55,13 @@ const cases: [what: string, edit: Edit, failures: string[], selected?: string[] 
   ["a constant array", ["11; 12", "10; 12"], ["array"]],
   ["an exception handler", ["-> -1", "-> -2"], ["handlers"]],
   ["a builder's member", ["b + a", "b * a"], ["builder"]],
+  ["a service that a container makes", ["Heat = 200", "Heat = 180"], ["injected"]],
+  [
+    "a signature file alone",
+    ["val sign:", "val abs: int -> int\nval sign:"],
+    ["signature"],
+    ["functions", "ovens", "resource", "signature", "skipped"],
+  ],
   ["a test", ["same 5 (", "same 6 ("], ["adds"]],
   ["work on another thread", ["() = 21", "() = 22"], ["thread"]],
   ["work of an agent", ["n + 100", "n + 200"], ["agentA", "agentB"]],
