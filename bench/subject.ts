@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readFileSync, realpathSync } from "node:fs"
 import { basename, dirname, join, relative } from "node:path"
 import { FsliveError } from "../src/base/errors.ts"
+import { isError } from "../src/base/severity.ts"
 import { findTarget } from "../src/projects/discover.ts"
 import { ancestorsOf, isUnder } from "../src/projects/folders.ts"
 import { loadSolution } from "../src/projects/load.ts"
@@ -35,7 +36,7 @@ export async function copySubject(request: SubjectRequest, destination: string, 
   const target = await findTarget({ directory: process.cwd(), ...named, framework })
   if (!target) throw new FsliveError("usage", `${request.path} is no solution or project.`)
   const solution = await loadSolution(target, tools)
-  const [problem] = solution.diagnostics
+  const problem = solution.diagnostics.find(isError)
   if (problem) throw new FsliveError("usage", `The benchmark needs a solution that loads. ${problem.message}`)
 
   const root = rootOf(solution)
