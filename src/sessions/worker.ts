@@ -195,9 +195,12 @@ export class Worker {
 
   async #open(images: readonly Image[], cwd: string): Promise<void> {
     if (images.length === 0) return
-    const assemblies = [...new Set([...this.#yielding, ...images.map(({ assemblyName }) => assemblyName)])]
-    const { declarations } = await this.#child.request("declarations", { assemblies })
-    const opens = [...opensFor(declarations), ...coreNamespaces]
+    const names = images.map(({ assemblyName }) => assemblyName)
+    const opensOf = async (assemblies: string[]): Promise<string[]> =>
+      assemblies.length === 0 ? [] : opensFor((await this.#child.request("declarations", { assemblies })).declarations)
+    const first = await opensOf(names.filter((name) => this.#yielding.includes(name)))
+    const then = await opensOf(names.filter((name) => !this.#yielding.includes(name)))
+    const opens = [...first, ...then, ...coreNamespaces]
     const run = async (code: string): Promise<boolean> =>
       (await this.evaluate({ code, line: 0, column: 0 }, originOf({ directory: cwd }))).state === "succeeded"
     // One that the compiler refuses must not keep the others shut.

@@ -21,11 +21,15 @@ module Cart =
         return 7 }
 module List =
     let second (items: _ list) = items[1]
+[<AutoOpen>]
+module Rates =
+    let tax = 20
 `
 
 const web = `module Web.Handlers
 let methodOf (context: Microsoft.AspNetCore.Http.HttpContext) = context.Request.Method
 let total _ = "a helper of the program"
+let tax = "another"
 [<EntryPoint>]
 let main _ = printfn "main ran"; 0
 `
@@ -58,6 +62,7 @@ test("the projects are opened without running them, or shadowing FSharp.Core or 
   expect(
     await valuesOf("total [ 1; 2 ];; id 5;; Result.isError (Error 1: Result<int, _>);; List.second [ 1; 2 ]"),
   ).toEqual(["4", "5", "true", "2"])
+  expect(await valuesOf("tax")).toEqual(["20"])
 })
 
 test.each([
