@@ -22,6 +22,7 @@ let main _ =
     )
 
 #if PER_FILE_ROUTE
+    channel.Handle(Protocol.LinkPiece, fun request _ -> Projects.linkPiece request)
     channel.Handle(Protocol.BuildPerFile, fun request _ -> PerFile.Builds.perFile request)
     channel.Handle(Protocol.BuildWhole, fun request _ -> PerFile.Builds.whole request)
 #endif

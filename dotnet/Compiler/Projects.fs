@@ -127,6 +127,14 @@ let private compilePerFile (request: CompileParams) (timings: Timings) (cancella
             Surface = request.InputsKey + outcome.Result.Surface
         })
 
+let linkPiece (request: LinkPieceParams) : LinkPieceResult =
+    match warm.TryGetValue request.Project with
+    | true, (_, project) ->
+        {
+            Written = Pieces.write project.Setup project.LastGood request.Versions request.Output
+        }
+    | _ -> { Written = false }
+
 let private warmProjects () = List.ofSeq warm.Keys
 #else
 let private forget (_: string) = ()

@@ -81,5 +81,6 @@ let compile (request: CompileParams) (reason: string) (timings: Timings) : Compi
             CompiledFiles = request.Sources |> Array.map _.Path
             Surface = ""
             StaleNames = [||]
+            Makeup = None
             Phases = timings.Phases
         }

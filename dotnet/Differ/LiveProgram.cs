@@ -6,10 +6,10 @@ namespace Fslive.Differ;
 /// <summary>The projects of one running process, and the patches that take it from build to build.</summary>
 sealed class LiveProgram
 {
-    sealed record State(
-        List<Translation> Builds,
-        ImmutableDictionary<(string Assembly, string Type), int> Incarnations
-    );
+    sealed record State(List<LiveBuild> Builds, ImmutableDictionary<(string Assembly, string Type), int> Incarnations);
+
+    /// <summary>Other files refer to a named type, and values run again in the order of all files.</summary>
+    const string NeedsWholeImages = "a type or a value changed, which takes the whole images";
 
     readonly bool isApp;
     State applied;
@@ -23,10 +23,8 @@ sealed class LiveProgram
         applied = new(
             [
                 .. paths
-                    .Select(path => new Image(path))
-                    .Select(image => new Translation(new(image, new(image, none)), new(image), isLoaded: true, type =>
-                        type.Handle
-                    )),
+                    .Select(path => new Image(path, isPiece: false))
+                    .Select(image => new LiveBuild(new(new(image, new(image, none)), new(image), continued: null))),
             ],
             none
         );
@@ -34,46 +32,53 @@ sealed class LiveProgram
     }
 
     /// <summary>Until <see cref="Commit"/>, the process is taken to be as it was.</summary>
-    public Patch Plan(string[] paths, History history)
+    /// <param name="arePieces">Then a project with no change has no path.</param>
+    public Patch Plan(string?[] paths, bool arePieces, History history)
     {
         Settle(keep: false);
-        List<Translation> builds = [];
-        List<(Translation Previous, Translation Next, Leftovers Left)> changes = [];
+        List<LiveBuild> builds = [];
+        List<(LiveBuild Previous, Translation Next, Leftovers Left)> changes = [];
         var incarnations = applied.Incarnations;
         foreach (var (previous, path) in applied.Builds.Zip(paths))
         {
-            if (path == previous.Image.Path && incarnations == applied.Incarnations)
+            var isSame = path == previous.Whole.Image.Path;
+            if (path is null || isSame && !previous.HasPieces && incarnations == applied.Incarnations)
             {
                 builds.Add(previous);
                 continue;
             }
-            var image = path == previous.Image.Path ? previous.Image : new Image(path);
+            var image =
+                arePieces ? Piece.Read(path)
+                : isSame ? previous.Whole.Image
+                : new Image(path, isPiece: false);
             var outline = new Outline(image, new(image, incarnations));
-            var continued = new TypeMatcher(previous.Outline, outline).Match();
-            var next = new Translation(outline, previous.Module, isLoaded: false, type =>
-                continued.TryGetValue(type, out var old) ? previous.Tokens[old.Handle] : null
-            );
+            var next = new Translation(outline, previous.Whole.Module, previous.RowsFor(outline));
             var left = new Leftovers(previous, next);
+            if (arePieces && (left.NamedTypes.Any() || ChangesStartUp(next)))
+                throw new Refusal(NeedsWholeImages);
             left.RefuseWhatStaysVisible(isApp);
-            foreach (var method in left.RemovedMethods())
-                next.Hide(previous, method);
-            foreach (var key in left.Types.Where(type => !type.IsClosure).Select(type => (image.Name, type.Name)))
+            foreach (var removed in left.RemovedMethods())
+                next.Hide(removed.Build, removed.Method);
+            foreach (var key in left.NamedTypes.Select(type => (image.Name, type.Name)))
                 incarnations = incarnations.SetItem(key, incarnations.GetValueOrDefault(key) + 1);
-            builds.Add(next);
+            builds.Add(previous.With(next));
             changes.Add((previous, next, left));
         }
 
         var calls = new Calls(builds);
         var reruns = new Reruns(builds, calls, new Past(history, calls), isApp);
-        var replaced = changes.SelectMany(change => change.Left.Types).Where(type => !type.IsClosure).ToList();
+        var replaced = changes.SelectMany(change => change.Left.NamedTypes).ToList();
         foreach (var (previous, next, left) in changes)
         {
             if (isApp)
                 left.RefuseResettingStructs([.. replaced.Where(type => type.IsValueType).Select(type => type.Name)]);
             reruns.Consider(previous, next);
         }
+        if (arePieces && reruns.Steps.Count > 0)
+            throw new Refusal(NeedsWholeImages);
         // A value can depend on an edit in another project, and its own then needs a delta too.
-        var unchanged = reruns.Steps.Select(steps => steps.Key.Build).Where(applied.Builds.Contains).ToHashSet();
+        var edited = changes.ConvertAll(change => change.Next);
+        var unchanged = reruns.Steps.Select(steps => steps.Key.Build).Except(edited).ToList();
         foreach (var build in unchanged)
             build.Reopen();
 
@@ -107,8 +112,8 @@ sealed class LiveProgram
         ];
         Delta[] deltas =
         [
-            .. from build in builds
-            where !applied.Builds.Contains(build) || unchanged.Contains(build)
+            .. from build in builds.SelectMany(live => live.Parts)
+            where edited.Contains(build) || unchanged.Contains(build)
             let delta = build.Finish()
             where delta is not null
             select new Delta(
@@ -135,23 +140,26 @@ sealed class LiveProgram
     }
 
     /// <summary>A patched method has the offsets of its newest build, so that build's symbols apply.</summary>
-    public Position? PositionOf(Frame frame)
-    {
-        var build = applied.Builds.Find(candidate => candidate.Image.Name == frame.Assembly);
-        var method = build?.Tokens.SourceOf(frame.Token);
-        return
-            method is { IsNil: false } found
-            && build!.Image.PositionOf((MethodDefinitionHandle)found, frame.Offset) is var (file, line)
+    public Position? PositionOf(Frame frame) =>
+        applied.Builds.Find(build => build.Name == frame.Assembly)?.MethodAt(frame.Token) is { } code
+        && code.Image.PositionOf(code.Method, frame.Offset) is var (file, line)
             ? new(file, line)
             : null;
-    }
 
     void Settle(bool keep)
     {
         planned = null;
-        foreach (var build in applied.Builds)
-            build.Settle(keep);
+        foreach (var part in applied.Builds.SelectMany(build => build.Parts))
+            part.Settle(keep);
     }
+
+    static bool ChangesStartUp(Translation piece) =>
+        piece.Tokens.Known.Keys.Any(handle =>
+            handle.Kind == HandleKind.MethodDefinition
+            && (MethodDefinitionHandle)handle is var method
+            && Initialiser.Is(piece.Image, method)
+            && (piece.IsAdded(method) || piece.Edited.Contains(method))
+        );
 
     static Routine RoutineOf(Initialiser initialiser, List<Step> steps)
     {

@@ -7,7 +7,7 @@ namespace Fslive.Differ.Messages;
 public sealed record OpenParams(string Program, string[] Images, bool IsApp);
 public sealed record RanIn(string Assembly, int[] Methods);
 public sealed record History(RanIn[] Ran, RanIn[] RanAtStartUp, bool StartUpEnded);
-public sealed record PlanParams(string Program, string[] Images, History History);
+public sealed record PlanParams(string Program, string?[] Images, bool ArePieces, History History);
 public sealed record Delta(string Assembly, string Metadata, string Il);
 public sealed record Routine(string Assembly, int Token, int? OnlyAfter, string Label);
 public sealed record Member(string Assembly, int Token, string Label);
@@ -21,14 +21,14 @@ public sealed record Position(string File, int Line);
 public sealed record LocateResult(Position?[] Positions);
 public sealed record CloseParams(string Program);
 public sealed record NumberParams(string[] Units, int[] Probes);
-public sealed record ReadParams(string Image, bool WithLines, int ProbeCount);
+public sealed record ReadParams(string Image, string? Over, bool WithLines, int ProbeCount);
 public sealed record Unit(string Id, int Probes, string Label, string[] Traits, string[] Reads, string[] Writes);
 public sealed record Static(int Token, string State, int After);
 public sealed record ReadResult(Unit[] Added, int[] Ranges, string Shape, string Members, string Initialisers, string Code, Static[] Statics);
 public sealed record WriteProbedParams(string Image, string Output);
 public sealed record HostParams(string Program, string[] Images);
 public sealed record PrepareParams(string Program);
-public sealed record AdvanceParams(string Program, string[] Images);
+public sealed record AdvanceParams(string Program, string?[] Images);
 public sealed record AdvanceResult(Delta[] Deltas, int[] Edited, string? Refusal);
 public sealed record LocateProbedParams(string Program, Frame[] Frames);
 public sealed record LocateProbedResult(Position?[] Positions);
@@ -43,7 +43,7 @@ public sealed record ForgetParams(string[] Images, string[] Programs);
 
 public static class Protocol
 {
-    public const string Version = "4dbe7381362b84961749f17b";
+    public const string Version = "4db293cb953d99c111be06d8";
     public static readonly Request<OpenParams, Nothing> Open = new("open");
     public static readonly Request<PlanParams, PlanResult> Plan = new("plan");
     public static readonly Request<CommitParams, Nothing> Commit = new("commit");

@@ -16,7 +16,7 @@ channel.Handle(Protocol.Plan, (request, _) => With(request.Program, program =>
     {
         try
         {
-            return new PlanResult(program.Plan(request.Images, request.History), null);
+            return new PlanResult(program.Plan(request.Images, request.ArePieces, request.History), null);
         }
         catch (Refusal refusal)
         {

@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import type { Image, Project, Solution } from "../projects/project.ts"
 import type { Source } from "./host.ts"
+import type { Makeup, PieceLinker } from "./pieces.ts"
 
 /** How a project is compiled: one file at a time, whole in the warm compiler, or by `dotnet build`. */
 export type Route = "per-file" | "whole-project" | "dotnet-build"
@@ -21,7 +22,18 @@ export type Job = {
   readonly signal: AbortSignal
 }
 
-export type Compilation = {
+/** A project's code, which is linked whole only if it is asked for in that form. */
+export type Linkable = {
+  /** Its files are there only once `image` has answered. */
+  readonly output: Image
+  /** Only the per-file route has one. */
+  readonly makeup?: Makeup | undefined
+  readonly pieceSince?: PieceLinker
+  /** Writes the image, the first time it is asked for. Only for a compilation without errors. */
+  image(): Promise<Image>
+}
+
+export type Compilation = Linkable & {
   /** Set when the image is adopted. */
   readonly maker?: Maker
   readonly route: Route
@@ -38,6 +50,8 @@ export type Compilation = {
   readonly staleNames: readonly string[]
   /** False once the image can no longer be had, because its host has ended. */
   isUsable(): boolean
-  /** Writes the image, the first time it is asked for. Only for a compilation without errors. */
-  image(): Promise<Image>
+}
+
+export function outputsOf(members: readonly Linkable[]): Image[] {
+  return members.map(({ output }) => output)
 }

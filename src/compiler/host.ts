@@ -87,6 +87,10 @@ export class CompilerHost {
     return (await this.#child.request("link", { project, output })).linked
   }
 
+  async linkPiece(project: string, versions: string[], output: string): Promise<boolean> {
+    return (await this.#child.request("linkPiece", { project, versions, output })).written
+  }
+
   outline(request: OutlineRequest): Promise<OutlineAnswer> {
     return this.#child.request("outline", request)
   }

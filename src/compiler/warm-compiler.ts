@@ -9,6 +9,7 @@ import type { Sdk } from "../processes/sdk.ts"
 import type { Image } from "../projects/project.ts"
 import type { Compilation, Job } from "./compilation.ts"
 import { CompilerHost, type Source } from "./host.ts"
+import { pieceLinker } from "./pieces.ts"
 import type { Answer, Asked, Question, Subject } from "./subject.ts"
 
 /** Compiles F# projects in a compiler host, which it starts when needed and replaces when it dies. */
@@ -90,6 +91,8 @@ export class WarmCompiler {
     )
     const perFile = answer.wholeProjectReason === null
     const failed = hasErrors(answer.diagnostics)
+    // A piece stands in for the image only while other files and projects see the same.
+    const makeup = answer.makeup ? { ...answer.makeup, frame: hashOf(answer.makeup.frame, answer.surface) } : undefined
     let written = !perFile
     let linking: Promise<Image> | undefined
 
@@ -111,6 +114,9 @@ export class WarmCompiler {
       phases: Object.fromEntries(answer.phases.map(({ name, milliseconds }) => [name, milliseconds])),
       surface: perFile || failed ? answer.surface : hashOf(await readFile(output.path)),
       isUsable: () => failed || written || host.alive,
+      output,
+      makeup,
+      pieceSince: pieceLinker(host, output, makeup),
       // A link that failed for want of room may be tried again.
       image: () =>
         (linking ??= link().catch((error: unknown) => ((linking = undefined), Promise.reject(error as Error)))),

@@ -34,6 +34,11 @@ const outlineNode = z
 
 export type OutlineNode = z.infer<typeof outlineNode>
 
+/** Two images of a project with one frame differ only in the types of the files whose versions differ. */
+const makeup = z.object({ frame: z.string(), versions: z.array(z.string()) }).meta({ title: "Makeup" })
+
+export type Makeup = z.infer<typeof makeup>
+
 export const compilerProtocol = defineProtocol({
   host: "Compiler",
   requests: {
@@ -64,6 +69,8 @@ export const compilerProtocol = defineProtocol({
         surface: z.string(),
         /** Private names that came or went since the state that other files are checked against. */
         staleNames: z.array(z.string()),
+        /** Null with errors, and off the per-file route. */
+        makeup: makeup.nullable(),
         phases: z.array(phase),
       }),
     },
@@ -71,6 +78,11 @@ export const compilerProtocol = defineProtocol({
       params: z.object({ project: z.string(), output: z.string() }),
       /** Not linked when the project has since been compiled for another output. */
       result: z.object({ linked: z.boolean() }),
+    },
+    /** Writes an image of these versions of files alone, unless the project has since been compiled without one. */
+    linkPiece: {
+      params: z.object({ project: z.string(), versions: z.array(z.string()), output: z.string() }),
+      result: z.object({ written: z.boolean() }),
     },
     /** Only parses, and does not wait for a compile. */
     outline: {

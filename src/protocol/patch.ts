@@ -49,8 +49,9 @@ export const differProtocol = defineProtocol({
   host: "Differ",
   requests: {
     open: { params: program.extend({ images, isApp: z.boolean() }), result: z.object({}) },
+    /** Pieces have null for a project with no change. What is refused for them may yet go in with whole images. */
     plan: {
-      params: program.extend({ images, history }),
+      params: program.extend({ images: z.array(z.string().nullable()), arePieces: z.boolean(), history }),
       result: z.object({ patch: patch.nullable(), refusal: z.string().nullable() }),
     },
     /** The last plan has been applied. Without this, the next plan starts from the same state. */

@@ -42,6 +42,7 @@ const summary = z.object({
   members: z.string(),
   initialisers: z.string(),
   code: z.string(),
+  /** A piece has none. */
   statics: z.array(staticField),
 })
 
@@ -53,21 +54,29 @@ export type MethodPoints = z.infer<typeof methodPoints>
 export type ImageSummary = z.infer<typeof summary>
 
 const nothing = z.object({})
-const hosted = z.object({ program: z.string(), images: z.array(z.string()) })
 
 /** What the differ does for test runs. An image is known by its path, from `read` until `forget`. */
 export const probeRequests = {
   /** Gives the first probe numbers to units that are known from an earlier process. */
   number: { params: z.object({ units: z.array(z.string()), probes: z.array(z.int()) }), result: nothing },
-  /** Calls must not overlap. Numbers from `probeCount` on, which a failed call gave out, are given out again. */
-  read: { params: z.object({ image: z.string(), withLines: z.boolean(), probeCount: z.int() }), result: summary },
+  /**
+   * Calls must not overlap. Numbers from `probeCount` on, which a failed call gave out, are given out again. A piece is
+   * read `over` an earlier image, and then stands for both together.
+   */
+  read: {
+    params: z.object({ image: z.string(), over: z.string().nullable(), withLines: z.boolean(), probeCount: z.int() }),
+    result: summary,
+  },
   writeProbed: { params: z.object({ image: z.string(), output: z.string() }), result: nothing },
   /** A test host has loaded these. */
-  host: { params: hosted, result: nothing },
+  host: { params: z.object({ program: z.string(), images: z.array(z.string()) }), result: nothing },
   prepare: { params: z.object({ program: z.string() }), result: nothing },
-  /** After a refusal the program is of no more use. `edited` has the first probe of each method that a delta replaces. */
+  /**
+   * Each image is whole, a piece, or null for no change. After a refusal the program is of no more use. `edited` has the
+   * first probe of each method that a delta replaces.
+   */
   advance: {
-    params: hosted,
+    params: z.object({ program: z.string(), images: z.array(z.string().nullable()) }),
     result: z.object({ deltas: z.array(delta), edited: z.array(z.int()), refusal: z.string().nullable() }),
   },
   locateProbed: {

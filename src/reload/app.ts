@@ -5,7 +5,7 @@ import { isError } from "../base/severity.ts"
 import { systemFaultIn } from "../base/system-faults.ts"
 import { againIfKilled } from "../processes/killed.ts"
 import type { Project } from "../projects/project.ts"
-import type { Build, Generation } from "../workspace/generation.ts"
+import type { Build, Generation, Unlinked } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import type { AppStatus, Reload } from "./events.ts"
 import { type Instance, type Launch, prepareInstance, type RunRequest } from "./launch.ts"
@@ -30,7 +30,7 @@ export class App {
   readonly #listener: AppListener
   readonly #turns = new Queue()
   /** The process, and the build that it has been brought to. */
-  #running: { readonly instance: Instance; build: Build } | undefined
+  #running: { readonly instance: Instance; build: Unlinked } | undefined
   #onStarted: (() => void) | undefined
   #lastReload: Reload | null = null
   #answered = 0
@@ -112,30 +112,24 @@ export class App {
     const outcome = generation.projects.find(({ project }) => project.isRoot && project.path === this.project.path)
     if (!running || outcome?.state !== "compiled")
       return { outcome: "errors", diagnostics: generation.diagnostics.filter(isError) }
-    const startedAt = performance.now()
-    const build = await this.workspace.build(generation, outcome.project)
-    const link = performance.now() - startedAt
+    const build = await this.workspace.unlinked(generation, outcome.project)
     const result = await this.workspace.keeping(build, () => this.#patch(running.instance, running.build, build))
     if (result.kind === "refused" && !this.#request.restart) return { outcome: "needs-restart", reason: result.reason }
     if (result.kind === "refused" || result.kind === "broken") {
       await this.workspace.keeping(build, () => this.#launch(build, result.kind === "broken"))
-      return { outcome: "restarted", reason: result.reason, phases: { link } }
+      return { outcome: "restarted", reason: result.reason }
     }
     running.build = build
     if (result.kind === "unchanged") return { outcome: "unchanged" }
     running.instance.code.refreshBrowsers()
-    return { outcome: "patched", edits: [...result.edits], phases: { link, ...result.phases } }
+    return { outcome: "patched", edits: [...result.edits], phases: result.phases }
   }
 
-  async #patch({ code, folder, runtimeKey }: Instance, before: Build, build: Build): Promise<PatchOutcome> {
+  async #patch({ code, folder, runtimeKey }: Instance, before: Unlinked, build: Unlinked): Promise<PatchOutcome> {
     const isRelaid = build.layout.id !== before.layout.id
-    if (isRelaid && (await runtimeKeyOf(build)) !== runtimeKey)
+    if (isRelaid && (await runtimeKeyOf(await build.link())) !== runtimeKey)
       return { kind: "refused", reason: "its packages, libraries or runtime settings changed" }
-    const result = await code.follow(
-      build.generation.solution,
-      build.images,
-      this.#request.restart ? "after" : "before",
-    )
+    const result = await code.followEdit(build, this.#request.restart ? "after" : "before")
     if (!isRelaid || result.kind === "refused" || result.kind === "broken") return result
     const content = await updateContent(build.layout.directory, folder.directory)
     if (content.length === 0) return result
@@ -144,14 +138,16 @@ export class App {
   }
 
   // The new instance is made ready before the old process ends.
-  async #launch(build: Build, isHalfPatched = false): Promise<void> {
+  async #launch(build: Unlinked, isHalfPatched = false): Promise<void> {
     const old = this.#running?.instance
-    const instance = await prepareInstance(this.workspace, build, this.#request, this.#listener.progress).catch(
-      async (error: unknown) => {
-        if (isHalfPatched) await old?.code.close()
+    const instance = await build
+      .link()
+      .then((linked) => prepareInstance(this.workspace, linked, this.#request, this.#listener.progress))
+      .catch(async (error: unknown) => {
+        // After a newer save, the next turn replaces the process.
+        if (isHalfPatched && !isCancellation(error)) await old?.code.close()
         throw error
-      },
-    )
+      })
     this.#running = { instance, build }
     if (!this.#closed)
       await new Promise<void>((resolve) => {

@@ -60,7 +60,16 @@ export async function prepareInstance(
       admitPatcher(join(folder.directory, `${assemblyName}.runtimeconfig.json`)),
     ])
     const loaded = images.map((image) => ({ ...image, path: join(folder.directory, `${image.assemblyName}.dll`) }))
-    const code = await LiveCode.prepare({ workspace, solution, images: loaded, framework, isApp: true, progress })
+    const makeups = build.members.map(({ makeup }) => makeup)
+    const code = await LiveCode.prepare({
+      workspace,
+      solution,
+      images: loaded,
+      makeups,
+      framework,
+      isApp: true,
+      progress,
+    })
     const hooks = [code.hook, ...(refresherFolder ? [join(refresherFolder, "Fslive.BrowserRefresh.dll")] : [])]
     const fixedArgs = splitArguments(project.runArguments)
     const launch: Launch = {

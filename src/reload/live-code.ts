@@ -3,10 +3,13 @@ import { join } from "node:path"
 import { setTimeout as delay } from "node:timers/promises"
 import { messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
+import { outputsOf } from "../compiler/compilation.ts"
+import { changedVersions, type Makeup } from "../compiler/pieces.ts"
 import { type Channel, type Door, openDoor } from "../processes/channel.ts"
 import { ensureHost } from "../processes/host-build.ts"
 import type { Image, Project, Solution } from "../projects/project.ts"
 import { type Frame, type Patch, patcherProtocol, type Position } from "../protocol/patch.ts"
+import type { Unlinked } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { type Differ, differOf } from "./differ.ts"
 
@@ -40,11 +43,21 @@ export type LiveCodeOptions = {
   readonly solution: Solution
   /** What the process will load, each after those it references. */
   readonly images: readonly Image[]
+  /** Of those images, for `followEdit`. */
+  readonly makeups?: readonly (Makeup | undefined)[]
   /** The target framework that the process runs on. */
   readonly framework: string
   /** An app has start-up code that cannot run again. A REPL does not. */
   readonly isApp: boolean
   readonly progress: Progress
+}
+
+/** What the differ gets, and what the process is on afterwards. */
+type Step = {
+  readonly paths: (string | null)[]
+  readonly arePieces: boolean
+  readonly images: readonly Image[]
+  readonly makeups: readonly (Makeup | undefined)[]
 }
 
 type Patcher = Channel<typeof patcherProtocol>
@@ -62,7 +75,10 @@ export class LiveCode {
   readonly #program = randomUUID()
   readonly #door: Door<typeof patcherProtocol>
   readonly #differ: Promise<Differ>
+  /** What the process is on. One that it took as a piece may have no file. */
   #images: readonly Image[]
+  #makeups: readonly (Makeup | undefined)[]
+  #whyBroken: string | undefined
   #closed = false
 
   /** Call it before the process starts, while the images are fresh. */
@@ -77,7 +93,7 @@ export class LiveCode {
   }
 
   private constructor(
-    { images, isApp }: LiveCodeOptions,
+    { images, makeups = [], isApp }: LiveCodeOptions,
     hook: string,
     door: Door<typeof patcherProtocol>,
     differ: Differ,
@@ -85,6 +101,7 @@ export class LiveCode {
     this.hook = hook
     this.#door = door
     this.#images = images
+    this.#makeups = makeups
     this.environment = {
       DOTNET_MODIFIABLE_ASSEMBLIES: "debug",
       FSLIVE_PATCH_CHANNEL: door.address,
@@ -101,53 +118,26 @@ export class LiveCode {
 
   /** Brings the process to a newer build. Calls must not overlap. */
   async follow(solution: Solution, images: readonly Image[], survey: Survey): Promise<PatchOutcome> {
-    const changed = images.filter((image, index) => image.id !== this.#images[index]?.id)
-    if (changed.length === 0 && images.length === this.#images.length) return { kind: "unchanged" }
-    const obstacle = obstacleTo(this.#images, images, changed, solution.projects)
-    if (obstacle) return { kind: "refused", reason: obstacle }
+    const step = { paths: images.map(({ path }) => path), arePieces: false, images, makeups: [] }
+    return this.#withoutPatch(solution, images) ?? this.#take(step, survey, {})
+  }
 
-    const phases: Record<string, number> = {}
-    const timed = async <T>(phase: string, work: Promise<T>): Promise<T> => {
-      const startedAt = performance.now()
-      return work.finally(() => (phases[phase] = performance.now() - startedAt))
-    }
-    let kind: "refused" | "broken" = "refused"
-    try {
-      const [differ, patcher] = await Promise.all([
-        this.#differ,
-        within(connectLimitMs, this.#door.channel, "the process did not load the patcher"),
-      ])
-      const { patch, refusal } = await timed("diff", this.#plan(differ, patcher, images))
-      if (!patch) return { kind, reason: refusal ?? "" }
-      const early = survey === "before" ? await timed("survey", leftIn(patcher, patch, false)) : undefined
-      if (early) return { kind, reason: early }
-
-      kind = "broken"
-      const { deltas, initialisers, edits, replacedTypes } = patch
-      if (deltas.length > 0) {
-        const applying = patcher.request("apply", { deltas, initialisers })
-        const { failure } = await timed(
-          "apply",
-          within(
-            applyLimitMs,
-            applying,
-            `computing ${initialisers.map(({ label }) => label).join(", ")} did not finish`,
-          ),
-        )
-        if (failure) return { kind, reason: failure }
-      }
-      await differ.request("commit", { program: this.#program })
-      this.#images = images
-      const late = survey === "after" ? await timed("survey", leftIn(patcher, patch, true)) : undefined
-      if (late) return { kind, reason: late }
-      const heldClosures = survey === "closures" ? await timed("survey", heldAmong(patcher, patch)) : []
-      return deltas.length > 0 || replacedTypes.length > 0
-        ? { kind: "patched", edits, replacedTypes, heldClosures, phases }
-        : { kind: "unchanged" }
-    } catch (error) {
-      log(`Patching failed. ${messageOf(error)}`)
-      return { kind, reason: messageOf(error).split("\n")[0] ?? "" }
-    }
+  /** The same, from pieces where they will do, which spares linking and comparing the whole. */
+  async followEdit(build: Unlinked, survey: Survey): Promise<PatchOutcome> {
+    const { generation, members } = build
+    const [images, makeups] = [outputsOf(members), members.map(({ makeup }) => makeup)]
+    const settled = this.#withoutPatch(generation.solution, images)
+    if (settled) return settled
+    const phases = {}
+    const pieces = await timedIn(phases)("link", this.#piecesOf(build))
+    const quick = pieces && (await this.#take({ paths: pieces, arePieces: true, images, makeups }, survey, phases))
+    const whole = { paths: images.map(({ path }) => path), arePieces: false, images, makeups }
+    const outcome =
+      quick && quick.kind !== "refused"
+        ? quick
+        : await timedIn(phases)("link whole", build.link()).then(() => this.#take(whole, survey, phases))
+    if (outcome.kind === "broken") this.#whyBroken = outcome.reason
+    return outcome
   }
 
   /** The current source positions of frames, which the runtime no longer knows once a project has been patched. */
@@ -168,13 +158,76 @@ export class LiveCode {
     await this.#door.close()
   }
 
+  #withoutPatch({ projects }: Solution, images: readonly Image[]): PatchOutcome | undefined {
+    if (this.#whyBroken) return { kind: "broken", reason: this.#whyBroken }
+    const changed = images.filter((image, index) => image.id !== this.#images[index]?.id)
+    if (changed.length === 0 && images.length === this.#images.length) return { kind: "unchanged" }
+    const obstacle = obstacleTo(this.#images, images, changed, projects)
+    return obstacle ? { kind: "refused", reason: obstacle } : undefined
+  }
+
+  async #piecesOf({ members }: Unlinked): Promise<(string | null)[] | undefined> {
+    const changes = members.map(({ output, makeup }, index) =>
+      output.id === this.#images[index]?.id ? [] : changedVersions(this.#makeups[index], makeup),
+    )
+    if (changes.includes(undefined)) return undefined
+    const pieces = await Promise.all(
+      members.map(async ({ pieceSince }, index) =>
+        changes[index]?.length ? pieceSince?.(this.#makeups[index]) : null,
+      ),
+    )
+    return pieces.every((piece) => piece !== undefined) ? pieces : undefined
+  }
+
+  async #take(step: Step, survey: Survey, phases: Record<string, number>): Promise<PatchOutcome> {
+    const timed = timedIn(phases)
+    let kind: "refused" | "broken" = "refused"
+    try {
+      const [differ, patcher] = await Promise.all([
+        this.#differ,
+        within(connectLimitMs, this.#door.channel, "the process did not load the patcher"),
+      ])
+      const { patch, refusal } = await timed("diff", this.#plan(differ, patcher, step))
+      if (!patch) return { kind, reason: refusal ?? "" }
+      const early = survey === "before" ? await timed("survey", leftIn(patcher, patch, false)) : undefined
+      if (early) return { kind, reason: early }
+
+      kind = "broken"
+      const { deltas, initialisers, edits, replacedTypes } = patch
+      if (deltas.length > 0) {
+        const applying = patcher.request("apply", { deltas, initialisers })
+        const { failure } = await timed(
+          "apply",
+          within(
+            applyLimitMs,
+            applying,
+            `computing ${initialisers.map(({ label }) => label).join(", ")} did not finish`,
+          ),
+        )
+        if (failure) return { kind, reason: failure }
+      }
+      await differ.request("commit", { program: this.#program })
+      this.#images = step.images
+      this.#makeups = step.makeups
+      const late = survey === "after" ? await timed("survey", leftIn(patcher, patch, true)) : undefined
+      if (late) return { kind, reason: late }
+      const heldClosures = survey === "closures" ? await timed("survey", heldAmong(patcher, patch)) : []
+      return deltas.length > 0 || replacedTypes.length > 0
+        ? { kind: "patched", edits, replacedTypes, heldClosures, phases }
+        : { kind: "unchanged" }
+    } catch (error) {
+      log(`Patching failed. ${messageOf(error)}`)
+      return { kind, reason: messageOf(error).split("\n")[0] ?? "" }
+    }
+  }
+
   async #plan(
     differ: Differ,
     patcher: Patcher,
-    images: readonly Image[],
+    { paths, arePieces }: Step,
   ): Promise<{ patch: Patch | null; refusal: string | null }> {
     const history = await patcher.request("history", {})
-    return differ.request("plan", { program: this.#program, images: images.map(({ path }) => path), history })
+    return differ.request("plan", { program: this.#program, images: paths, arePieces, history })
   }
 }
 
@@ -194,6 +247,13 @@ export function obstacleTo(
     if (!compilerArguments.includes("--optimize-")) return `${name} changed, and it is compiled with optimisation`
   }
   return undefined
+}
+
+function timedIn(phases: Record<string, number>): <T>(phase: string, work: Promise<T>) => Promise<T> {
+  return (phase, work) => {
+    const startedAt = performance.now()
+    return work.finally(() => (phases[phase] = (phases[phase] ?? 0) + performance.now() - startedAt))
+  }
 }
 
 /** Why old code could still answer, if it could. */

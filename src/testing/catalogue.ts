@@ -13,14 +13,20 @@ export type Describing = {
   readonly findSource: SourceFinder
 }
 
-/** Describes one project's cases. Most saves change nothing about them, so it remembers its last answer. */
+type Answer = Pick<Describing, "declared" | "rules"> & { readonly cases: readonly Case[]; readonly listed: Listed[] }
+
+/** The ledger's cases, and those that a patched host found for itself. */
+const keptAnswers = 2
+
+/** Describes one project's cases. Most saves change nothing about them, so it remembers its last answers. */
 export class Catalogue {
-  #last: { readonly key: readonly unknown[]; readonly listed: Listed[] } | undefined
+  #answers: Answer[] = []
 
   of(cases: readonly Case[], { project, declared, rules, findSource }: Describing): Listed[] {
-    const key = [declared, rules, ...cases]
-    const last = this.#last
-    if (last?.key.length === key.length && last.key.every((part, index) => part === key[index])) return last.listed
+    const isSame = (known: readonly Case[]): boolean =>
+      known === cases || (known.length === cases.length && known.every((found, index) => found === cases[index]))
+    const known = this.#answers.find((one) => one.declared === declared && one.rules === rules && isSame(one.cases))
+    if (known) return known.listed
     const places = placesOf(cases, declared)
     const listed = cases.map((found) => {
       const place = places.get(found.id)
@@ -29,7 +35,7 @@ export class Catalogue {
       const line = file ? (place ?? found).line : null
       return { ...found, project, category: rules.categoryOf({ ...found, project, labels }), file, line }
     })
-    this.#last = { key, listed }
+    this.#answers = [{ declared, rules, cases, listed }, ...this.#answers].slice(0, keptAnswers)
     return listed
   }
 }

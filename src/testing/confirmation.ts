@@ -46,7 +46,7 @@ export async function confirm(setting: Setting): Promise<Disagreement[]> {
 
   const circles = circlesOf(ledger, units)
   const isUntried = (id: string): boolean => !ledger.repeats.passed.has(id) && !circles.get(id)?.keepsState
-  const background = await hosts.inBackground(subject, async (run) => {
+  const background = await hosts.inBackground(subject, signal, async (run) => {
     const first = await run(everything)
     const again = new Set(
       first.suite.cases.filter((one) => outcomeOf(one) === "passed" && isUntried(one.id)).map(({ id }) => id),

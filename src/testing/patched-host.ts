@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto"
+import { changedVersions } from "../compiler/pieces.ts"
 import type { CaseResult } from "../protocol/test-host.ts"
 import { obstacleTo } from "../reload/live-code.ts"
-import type { Build } from "../workspace/generation.ts"
+import type { Unlinked } from "../workspace/generation.ts"
 import type { Patching } from "./attempt.ts"
 import type { Inputs } from "./selection/ledger.ts"
 import type { Judge } from "./selection/outdated.ts"
-import type { CodeMap } from "./selection/prober.ts"
+import type { CodeMap, Prober } from "./selection/prober.ts"
 import type { TestHost } from "./test-host.ts"
 
 const frameMark = /fslive-frame:([^/\n]+)\/(\d+)\/(-?\d+)/g
@@ -18,13 +19,17 @@ export class PatchedHost {
   readonly #loaded: CodeMap
   readonly #inputs: Inputs
   readonly #known: Promise<unknown>
+  /** What its code has been brought to. */
+  #current: CodeMap["images"]
   #hasEnded = false
 
+  /** `map` is of the whole images that it has loaded. */
   constructor(host: TestHost, map: CodeMap, inputs: Inputs) {
     this.host = host
     this.#loaded = map
     this.#inputs = inputs
-    this.#known = map.differ.request("host", { program: this.#program, images: pathsOf(map) })
+    this.#current = map.images
+    this.#known = map.differ.request("host", { program: this.#program, images: map.images.map(({ path }) => path) })
     this.#known.catch(() => {})
     void host.child.ended.then(() => (this.#hasEnded = true))
   }
@@ -35,9 +40,10 @@ export class PatchedHost {
   }
 
   /** Whether all that it has worked out so far would come out the same for this build. */
-  canTake(build: Build, map: CodeMap, judge: Judge): boolean {
+  canTake(build: Unlinked, map: CodeMap, judge: Judge): boolean {
     const before = this.#loaded.images.map(({ image }) => image)
-    const changed = build.images.filter((_, index) => map.images[index]?.code !== this.#loaded.images[index]?.code)
+    const after = map.images.map(({ image }) => image)
+    const changed = after.filter((_, index) => map.images[index]?.code !== this.#loaded.images[index]?.code)
     const run = { inputs: this.#inputs, host: "patched", startUp: this.host.past.startUp, problems: [] } as const
     return (
       !this.#hasEnded &&
@@ -45,18 +51,22 @@ export class PatchedHost {
       map.members === this.#loaded.members &&
       map.initialisers === this.#loaded.initialisers &&
       !judge.ofRun(run) &&
-      !obstacleTo(before, build.images, changed, build.generation.solution.projects)
+      !obstacleTo(before, after, changed, build.generation.solution.projects)
     )
   }
 
   /** The deltas for its next run. After a rejection the host is of no more use. */
-  async advance(map: CodeMap): Promise<Patching> {
+  async advance(build: Unlinked, map: CodeMap, prober: Prober): Promise<Patching> {
     await this.#known
-    const { deltas, edited, refusal } = await map.differ.request("advance", {
-      program: this.#program,
-      images: pathsOf(map),
+    const steps = build.members.map(async (member, index) => {
+      const { image, makeup } = this.#current[index] ?? {}
+      const isSame = image === member.output || changedVersions(makeup, member.makeup)?.length === 0
+      return isSame ? null : (await prober.stepTo(member, makeup, build)).path
     })
+    const request = { program: this.#program, images: await Promise.all(steps) }
+    const { deltas, edited, refusal } = await map.differ.request("advance", request)
     if (refusal) throw new Error(refusal)
+    this.#current = map.images
     // Start-up code that now makes another closure has left the old one where tests would find it.
     if (edited.some((probe) => this.host.past.startUp.includes(probe))) throw new Error("start-up code would change")
     return { deltas, withLines: (results) => Promise.all(results.map((result) => this.#withLines(result))) }
@@ -84,8 +94,4 @@ export class PatchedHost {
       }) ?? null
     return { ...result, message: placed(result.message), stackTrace: placed(result.stackTrace) }
   }
-}
-
-function pathsOf({ images }: CodeMap): string[] {
-  return images.map(({ image }) => image.path)
 }

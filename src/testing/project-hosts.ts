@@ -3,7 +3,8 @@ import { isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { throwIfSystemFault } from "../base/system-faults.ts"
 import { isKill } from "../processes/killed.ts"
-import type { Build } from "../workspace/generation.ts"
+import { unlessAborted } from "../sessions/turns.ts"
+import type { Build, Unlinked } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { type Attempt, Declined, type Patching, runAttempt, type RunOptions, type Selection } from "./attempt.ts"
 import { PatchedHost } from "./patched-host.ts"
@@ -19,7 +20,15 @@ import { runSuite } from "./suite.ts"
 import { buildHostProgram, type HostProgram, loadTests, startTestHost, type TestHost } from "./test-host.ts"
 
 /** One build, ready to run. With no map it runs without probes. */
-export type Subject = { readonly build: Build; readonly map: CodeMap | undefined; readonly judge: Judge }
+export type Subject = {
+  readonly build: Unlinked
+  readonly map: CodeMap | undefined
+  readonly judge: Judge
+  /** The same code in whole images, which a new process needs. */
+  linked(): Promise<Linked>
+}
+
+export type Linked = { readonly build: Build; readonly map: CodeMap | undefined }
 
 export type Order = Chooser & RunOptions
 
@@ -55,7 +64,10 @@ export class ProjectHosts {
     if (!patched || !subject.map) return undefined
     let stays = false
     try {
-      let patching: Patching | undefined = await timed("patch", patched.advance(subject.map))
+      let patching: Patching | undefined = await timed(
+        "patch",
+        patched.advance(subject.build, subject.map, this.#prober),
+      )
       const { program } = patched.host
       const gathering = new Gathering(order, this.#units)
       const signal = delayed(order.signal, graceMs)
@@ -80,7 +92,7 @@ export class ProjectHosts {
 
   /** In a process that has run none of the user's code, or else through the stock runner. */
   async runFresh(subject: Subject, order: Order): Promise<Finished> {
-    const { build, map } = subject
+    const { build, map } = await subject.linked()
     const route = await this.routeFor(build)
     let reason = "reason" in route ? route.reason : ""
     if ("program" in route) {
@@ -114,12 +126,21 @@ export class ProjectHosts {
 
   /** Lends a process of low priority, which leaves the standby to the next save. Undefined for the stock runner. */
   async inBackground<T>(
-    { build, map }: Subject,
+    subject: Subject,
+    signal: AbortSignal,
     work: (run: (order: Order) => Promise<Finished>) => Promise<T>,
   ): Promise<T | undefined> {
-    const route = await this.routeFor(build)
-    if (!map || !("program" in route)) return undefined
-    const host = await startTestHost(this.#workspace, await this.#prober.probed(build, map), route.program)
+    const route = await this.routeFor(subject.build)
+    if (!("program" in route)) return undefined
+    const probing = subject
+      .linked()
+      .then(async ({ build, map }) => map && { build, map, probed: await this.#prober.probed(build, map) })
+    // That takes time that grows with the project, which a save must not wait for.
+    const ready = await unlessAborted(probing, signal)
+    signal.throwIfAborted()
+    if (!ready) return undefined
+    const { build, map, probed } = ready
+    const host = await startTestHost(this.#workspace, probed, route.program)
     try {
       host.lowerPriority()
       await loadTests(host, build, map)
@@ -148,7 +169,7 @@ export class ProjectHosts {
     await Promise.all([this.#standby.discard(), this.#dropPatched()])
   }
 
-  routeFor(build: Build): Promise<Route> {
+  routeFor(build: Unlinked): Promise<Route> {
     const key = build.layout.id
     if (this.#route?.key === key) return this.#route.route
     const chosen = (this.#route = { key, route: this.#chooseRoute(build) })
@@ -165,7 +186,7 @@ export class ProjectHosts {
     selection: Selection,
     order: Order,
   ): Promise<Attempt> {
-    const { build, map, judge } = subject
+    const { build, map } = await subject.linked()
     order.signal.throwIfAborted()
     this.#lastHosted = { build, program }
     const runnable = map ? await this.#prober.probed(build, map) : build
@@ -177,7 +198,7 @@ export class ProjectHosts {
       const isBetter = isWhole || !this.canPatch(subject)
       const stays = (await gathering.add(host, attempt)) && isBetter
       if (map && isBetter) void this.#dropPatched()
-      if (map && stays) this.#patched = new PatchedHost(host, map, judge.inputs)
+      if (map && stays) this.#patched = new PatchedHost(host, map, subject.judge.inputs)
       return { result: attempt, isWhole, stays }
     })
   }
@@ -188,7 +209,7 @@ export class ProjectHosts {
     await patched?.dispose()
   }
 
-  async #chooseRoute(build: Build): Promise<Route> {
+  async #chooseRoute(build: Unlinked): Promise<Route> {
     const files = await readdir(build.layout.directory)
     const choice = chooseRunner(files, testSetupOf(build, files))
     if ("reason" in choice) return choice

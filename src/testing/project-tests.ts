@@ -1,21 +1,21 @@
 import { randomUUID } from "node:crypto"
-import { messageOf } from "../base/errors.ts"
+import { isCancellation, messageOf } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { log } from "../base/log.ts"
 import { againIfKilled } from "../processes/killed.ts"
-import type { Build, Generation, ProjectOutcome } from "../workspace/generation.ts"
+import type { Generation, ProjectOutcome, Unlinked } from "../workspace/generation.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { casesOf, Catalogue, type Describing } from "./catalogue.ts"
 import { confirm, needsConfirming } from "./confirmation.ts"
 import { declaredTests } from "./discovery.ts"
 import type { Rules } from "./policies.ts"
-import { ProjectHosts, type Subject, type Timed } from "./project-hosts.ts"
+import { type Linked, ProjectHosts, type Subject, type Timed } from "./project-hosts.ts"
 import { ProjectTurn, type Setting } from "./project-turn.ts"
 import type { Disagreement, Trace } from "./report.ts"
 import { holdOn, type TestRequest } from "./request.ts"
 import { type SourceFinder, sourceFinder, type Standing } from "./results.ts"
 import { inScope } from "./scope.ts"
-import { emptyLedger, forkOf, type Inputs, type Ledger } from "./selection/ledger.ts"
+import { emptyLedger, forkOf, type Inputs, type Ledger, type Run } from "./selection/ledger.ts"
 import { moveLines } from "./selection/moved-lines.ts"
 import { Judge } from "./selection/outdated.ts"
 import type { CodeMap, Prober } from "./selection/prober.ts"
@@ -33,6 +33,8 @@ export type ProjectAnswer = Omit<Trace, "generation"> & {
   readonly standings: readonly Standing[]
   /** No test is missing from `standings`. */
   readonly isListed: boolean
+  /** The scope has a test here, if perhaps in another shard. */
+  readonly isAnyInScope: boolean
   readonly problems: readonly string[]
   readonly runner: Ledger["runner"]
   readonly findSource: SourceFinder
@@ -76,15 +78,22 @@ export class ProjectTests {
     try {
       this.#prober.warmUp(generation).catch(() => {})
       const [build, data, describing] = await Promise.all([
-        timed("link", this.#workspace.build(generation, project)),
+        timed("link", this.#workspace.unlinked(generation, project)),
         request.dataKey,
         this.#describing(generation, outcome, rules),
       ])
       return await this.#workspace.keeping(build, async () => {
         this.#hosts.routeFor(build).catch(() => {})
-        const map = independent ? undefined : await timed("compare", this.#mapOf(build))
+        const sources = independent ? undefined : await timed("link", this.#prober.sourcesOf(build))
+        const map =
+          sources &&
+          (await timed(
+            "compare",
+            readable(build, () => this.#prober.mapOf(build, sources)),
+          ))
         const inputs = inputsOf(build, outcome.runKey, map, data, request.timeoutSeconds ?? rules.timeoutSeconds)
-        const subject = { build, map, judge: new Judge(inputs, this.#units, map?.has) }
+        const judge = new Judge(inputs, this.#units, map?.has)
+        const subject = { build, map, judge, linked: () => this.#linked(build, map) }
         const ledger = independent ? emptyLedger() : this.#ledgerFor(generation)
         await this.#followMoves(ledger, subject)
         const parts = { units: this.#units, hosts: this.#hosts, catalogue: this.#catalogue }
@@ -101,6 +110,7 @@ export class ProjectTests {
           ...describing,
           standings,
           isListed: turn.isListed(),
+          isAnyInScope: turn.isAnyInScope(),
           problems,
           runner,
           subject,
@@ -117,7 +127,7 @@ export class ProjectTests {
   async withErrors(generation: Generation, outcome: ProjectOutcome, request: ProjectRequest): Promise<ProjectAnswer> {
     const describing = await this.#describing(generation, outcome, request.rules)
     const standings = this.#unknown(describing, request)
-    const nothing = { isListed: false, problems: [], phases: [], tests: [], subject: undefined }
+    const nothing = { isListed: false, isAnyInScope: false, problems: [], phases: [], tests: [], subject: undefined }
     return { ...describing, ...nothing, standings, runner: this.#ledger.runner }
   }
 
@@ -164,12 +174,9 @@ export class ProjectTests {
     return { project: project.name, declared, rules, findSource: sourceFinder(generation.solution) }
   }
 
-  /** Undefined if the code cannot be given probes. Every change then runs every test. */
-  async #mapOf(build: Build): Promise<CodeMap | undefined> {
-    return againIfKilled(() => this.#prober.mapOf(build)).catch((error: unknown) => {
-      log(`${build.project.name} runs without selection: ${messageOf(error)}`)
-      return undefined
-    })
+  async #linked(unlinked: Unlinked, map: CodeMap | undefined): Promise<Linked> {
+    const build = await unlinked.link()
+    return { build, map: map && (await readable(build, () => this.#prober.wholeMapOf(build))) }
   }
 
   async #followMoves(ledger: Ledger, subject: Subject): Promise<void> {
@@ -183,8 +190,17 @@ export class ProjectTests {
   }
 }
 
+/** Undefined if the code cannot be given probes. Every change then runs every test. */
+async function readable({ project }: Unlinked, map: () => Promise<CodeMap>): Promise<CodeMap | undefined> {
+  return againIfKilled(map).catch((error: unknown) => {
+    if (isCancellation(error)) throw error
+    log(`${project.name} runs without selection: ${messageOf(error)}`)
+    return undefined
+  })
+}
+
 function inputsOf(
-  { layout, generation }: Build,
+  { layout, generation }: Unlinked,
   sources: string,
   map: CodeMap | undefined,
   data: string | undefined,
@@ -197,11 +213,12 @@ function inputsOf(
 
 /** Those of the runs whose results stand. */
 function problemsOf({ listing }: Ledger, standings: readonly Standing[], now: Inputs): string[] {
-  const runs = new Set(standings.flatMap(({ entry, outdated }) => (entry && !outdated ? entry.run : [])))
+  const runs = new Set<Run>()
+  for (const { entry, outdated } of standings) if (entry && !outdated) runs.add(entry.run)
   if (listing?.inputs.code === now.code) runs.add(listing)
   return [...new Set([...runs].flatMap((run) => run.problems))]
 }
 
-function linesOf({ build, judge: { inputs } }: Subject): Ledger["lines"] {
-  return { sources: inputs.sources, code: inputs.code, images: build.images.map(({ path }) => path) }
+function linesOf({ map, judge: { inputs } }: Subject): Ledger["lines"] {
+  return { sources: inputs.sources, code: inputs.code, images: map?.images.map(({ path }) => path) ?? [] }
 }

@@ -4,11 +4,20 @@ import type { Order, ProjectHosts, Subject, Timed } from "./project-hosts.ts"
 import type { Trace } from "./report.ts"
 import { holdOn, type TestRequest } from "./request.ts"
 import { resultsOf, type Standing } from "./results.ts"
-import { inScope } from "./scope.ts"
+import { inScope, isWhole } from "./scope.ts"
 import { circlesOf, holdersOf } from "./selection/circles.ts"
 import { enter } from "./selection/entering.ts"
 import { type Entry, hasFailed, type HostKind, type Ledger, type Run } from "./selection/ledger.ts"
-import { alwaysMs, orderOf, type Plan, planFor, type Planning, suitsPatchedHost, whyInDoubt } from "./selection/plan.ts"
+import {
+  alwaysMs,
+  mayBeFromRepeating,
+  orderOf,
+  type Plan,
+  planFor,
+  type Planning,
+  suitsPatchedHost,
+  whyInDoubt,
+} from "./selection/plan.ts"
 import { noProbes, type Units } from "./selection/units.ts"
 import type { Finished } from "./suite-run.ts"
 
@@ -88,6 +97,13 @@ export class ProjectTurn {
     })
   }
 
+  /** Whether the scope has any test, in whichever shard. */
+  isAnyInScope(): boolean {
+    const { ledger, catalogue, request } = this.#setting
+    const scope = { ...request.scope, shard: undefined }
+    return catalogue.of(ledger.cases, this.#setting).some((test) => inScope(scope, test))
+  }
+
   /** Whether the list of tests is that of the present code. */
   isListed(): boolean {
     const { ledger, subject } = this.#setting
@@ -97,12 +113,11 @@ export class ProjectTurn {
   }
 
   #planning(): Planning {
-    const { ledger, units, subject, request, catalogue } = this.#setting
-    const categories = new Map(catalogue.of(ledger.cases, this.#setting).map(({ id, category }) => [id, category]))
-    const whyOutdated = ({ id }: Case, entry: Entry): string | undefined => {
+    const { ledger, units, subject, request } = this.#setting
+    const whyOutdated = ({ category }: Listed, entry: Entry): string | undefined => {
       if (this.#own.has(entry.run)) return undefined
       if (request.all) return "All tests were asked for."
-      const reason = subject.judge.ofEntry(entry, categories.get(id) ?? "")
+      const reason = subject.judge.ofEntry(entry, category)
       if (reason) return reason
       if (request.alone && !entry.wasAlone) return "Coverage needs it to run alone."
       return hasFailed(entry) && !this.#hasTrueLines ? "It failed last time." : undefined
@@ -112,7 +127,8 @@ export class ProjectTurn {
 
   #inScope(cases: readonly Case[]): Listed[] {
     const { catalogue, request } = this.#setting
-    return catalogue.of(cases, this.#setting).filter((test) => inScope(request.scope, test))
+    const listed = catalogue.of(cases, this.#setting)
+    return isWhole(request.scope) ? listed : listed.filter((test) => inScope(request.scope, test))
   }
 
   #wanted(cases: readonly Case[]): Listed[] {
@@ -128,9 +144,10 @@ export class ProjectTurn {
       signal,
       timeoutSeconds: subject.judge.inputs.timeoutSeconds,
       choose: (cases) => {
-        for (const test of catalogue.of(cases, this.#setting)) listed.set(test.id, test)
         const planned = plan(cases)
-        const ids = cases.map(({ id }) => id).filter((id) => planned.has(id))
+        const chosen = catalogue.of(cases, this.#setting).filter(({ id }) => planned.has(id))
+        for (const test of chosen) listed.set(test.id, test)
+        const ids = chosen.map(({ id }) => id)
         const choice = orderOf(ids, planning)
         if (request.alone) return { ...choice, takeTurnsMs: alwaysMs }
         return request.all ? { first: [], rest: ids, takeTurnsMs: subject.map ? choice.takeTurnsMs : 0 } : choice
@@ -141,8 +158,7 @@ export class ProjectTurn {
         const touchesState = (): boolean =>
           holdersOf(id, [recorded?.probes ?? noProbes], units).some((holder) => changed.has(holder))
         // Such a result waits for the word of a new process.
-        const isDoubtful =
-          host === "patched" && ((hasFailed({ results }) && !ledger.repeats.passed.get(id)) || touchesState())
+        const isDoubtful = host === "patched" && (mayBeFromRepeating(id, { results }, ledger) || touchesState())
         const generation = subject.build.generation
         if (test && !isDoubtful) request.onResults?.(resultsOf(test, { results, generation }, findSource))
       },

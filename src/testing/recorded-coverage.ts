@@ -24,12 +24,13 @@ export async function coverageOf({ generation, projects }: Answers, prober: Prob
   const reached = new Set([...shared].flatMap((probes) => [...probes]))
   const methods: CoveredMethod[] = []
   const seen = new Set<string>()
-  for (const { subject, findSource } of projects)
-    for (const { image, withLines } of subject?.map?.images ?? []) {
-      if (!subject?.map || !withLines || seen.has(image.id)) continue
+  for (const { subject, findSource } of projects) {
+    const map = (await subject?.linked())?.map
+    for (const { image, withLines } of map?.images ?? []) {
+      if (!map || !withLines || seen.has(image.id)) continue
       seen.add(image.id)
       const project = generation.solution.projects.find(({ id }) => id === image.project)?.name ?? image.assemblyName
-      for (const { type, name, points } of await prober.pointsOf(subject.map, image)) {
+      for (const { type, name, points } of await prober.pointsOf(map, image)) {
         const placed = points.flatMap(({ probe, ...point }) => {
           const [file, covering = []] = [findSource(point.file), testsAt.get(probe)]
           return file ? { ...point, file, isReached: covering.length > 0 || reached.has(probe), tests: covering } : []
@@ -37,5 +38,6 @@ export async function coverageOf({ generation, projects }: Answers, prober: Prob
         if (placed.length > 0) methods.push({ project, type, name, points: placed })
       }
     }
+  }
   return { generation: generation.number, tests, methods, unrecorded }
 }

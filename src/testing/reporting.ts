@@ -12,16 +12,17 @@ export function reportOf({ generation, projects, trace, disagreements }: Answers
   const problems = projects.flatMap(({ project, problems: own }) => own.map((message) => ({ project, message })))
   const compiles = projects.every(({ subject }) => subject)
   const isGreen = tests.every(({ outcome, heldBy }) => (outcome === "stale" ? heldBy : outcome !== "failed"))
-  const ran = projects
-    .flatMap(({ standings }) => standings)
-    .flatMap(({ entry, outdated }) => (!outdated && entry?.generation === occasionOf(generation) ? entry.results : []))
+  const now = occasionOf(generation)
+  let ran = 0
+  for (const { standings } of projects)
+    for (const { entry, outdated } of standings) if (!outdated && entry?.generation === now) ran += entry.results.length
   return {
     ok:
       generation.ok && compiles && isGreen && tests.some(({ outcome }) => outcome !== "stale") && problems.length === 0,
     generation: generation.number,
     ...(generation.unsaved && { unsaved: [...generation.unsaved] }),
     diagnostics: [...generation.diagnostics],
-    ran: ran.length,
+    ran,
     tests,
     problems,
     ...(disagreements.length > 0 && { disagreements: [...disagreements] }),

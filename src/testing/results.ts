@@ -16,7 +16,17 @@ export type Standing = {
   readonly heldBy: string | undefined
 }
 
-export function sourceFinder({ projects }: Solution): SourceFinder {
+const finders = new WeakMap<Solution, SourceFinder>()
+/** An entry never changes, and most outlast many saves. */
+const described = new WeakMap<Entry, { readonly test: Listed; readonly results: TestResult[] }>()
+
+export function sourceFinder(solution: Solution): SourceFinder {
+  const finder = finders.get(solution) ?? newFinder(solution)
+  finders.set(solution, finder)
+  return finder
+}
+
+function newFinder({ projects }: Solution): SourceFinder {
   const files = projects.flatMap(({ sourceFiles }) => sourceFiles)
   const known = new Set(files)
   const found = new Map<string, string | undefined>()
@@ -37,16 +47,24 @@ export function testsOf(
   findSource: SourceFinder,
   { keepsFailures }: { readonly keepsFailures: boolean },
 ): TestResult[] {
-  return standings
-    .flatMap(({ test, entry, outdated, heldBy }): TestResult[] => {
-      const results = entry ? resultsOf(test, entry, findSource) : [{ ...headingOf(test), outcome: "stale" as const }]
-      if (!outdated) return results
-      return results.map((result) => {
-        if (keepsFailures && result.outcome === "failed") return { ...result, heldBy }
-        return { ...headingOf(test), name: result.name, outcome: "stale", generation: result.generation, heldBy }
-      })
-    })
-    .toSorted((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)))
+  const tests: TestResult[] = []
+  for (const { test, entry, outdated, heldBy } of standings) {
+    const results = entry ? describe(test, entry, findSource) : [{ ...headingOf(test), outcome: "stale" as const }]
+    for (const result of results)
+      if (!outdated) tests.push(result)
+      else if (keepsFailures && result.outcome === "failed") tests.push({ ...result, heldBy })
+      else
+        tests.push({ ...headingOf(test), name: result.name, outcome: "stale", generation: result.generation, heldBy })
+  }
+  return tests.toSorted((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)))
+}
+
+function describe(test: Listed, entry: Entry, findSource: SourceFinder): TestResult[] {
+  const known = described.get(entry)
+  if (known?.test === test) return known.results
+  const results = resultsOf(test, entry, findSource)
+  described.set(entry, { test, results })
+  return results
 }
 
 export function resultsOf(

@@ -12,7 +12,7 @@ import { isIntact } from "../base/seal.ts"
 import { type Child, startChild } from "../processes/child.ts"
 import { ensureHost } from "../processes/host-build.ts"
 import { type Case, testHostProtocol } from "../protocol/test-host.ts"
-import type { Build } from "../workspace/generation.ts"
+import type { Build, Unlinked } from "../workspace/generation.ts"
 import { createRunFolder, type RunFolder } from "../workspace/run-folder.ts"
 import type { Workspace } from "../workspace/workspace.ts"
 import { installSettings } from "./host-settings.ts"
@@ -63,7 +63,7 @@ const runtimeSettings: Readonly<Record<string, string>> = {
   ...(process.platform === "darwin" ? {} : { DOTNET_EnableWriteXorExecute: "0" }),
 }
 
-export async function buildHostProgram(engine: Engine, build: Build, progress: Progress): Promise<HostProgram> {
+export async function buildHostProgram(engine: Engine, build: Unlinked, progress: Progress): Promise<HostProgram> {
   const folder = await engineFolder(engine, build.layout.directory)
   const properties = {
     HostFramework: build.project.framework.replace(/-.*/, ""),

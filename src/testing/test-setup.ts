@@ -5,7 +5,7 @@ import { decodeLeniently } from "../base/encoding.ts"
 import { jsonIn, readSmallFile } from "../config/formats.ts"
 import { ancestorsOf } from "../projects/folders.ts"
 import { readLaunchProfile, splitArguments, type Variables } from "../reload/launch-profile.ts"
-import type { Build } from "../workspace/generation.ts"
+import type { Unlinked } from "../workspace/generation.ts"
 import { readRunSettings, type RunSettings, withFilter } from "./run-settings.ts"
 
 /** How `dotnet test` would run a project. Run settings are for VSTest, and arguments for the platform. */
@@ -19,7 +19,7 @@ export type TestSetup = {
 }
 
 /** `files` are the names in the project's output folder. */
-export function testSetupOf({ project, generation }: Build, files: readonly string[]): TestSetup {
+export function testSetupOf({ project, generation }: Unlinked, files: readonly string[]): TestSetup {
   const hasVsTest = files.includes("testhost.dll") && files.some(isAdapter)
   const usesPlatform =
     files.includes("Microsoft.Testing.Platform.dll") &&

@@ -18,9 +18,11 @@ export type { ResultsEvent, TestEvent }
 
 export type Asking = Omit<TestRequest, "trigger" | "onResults"> & {
   readonly onEvent?: (event: ResultsEvent) => void
-  /** Run only what a save would. */
+  /** Run only what may run unasked: on a save, or for unsaved text on an edit. */
   readonly asSave?: boolean
 }
+
+type Answer = { readonly answers: Answers; readonly report: TestReport }
 
 type Parts = { readonly tests: WorkspaceTests; readonly follower: Follower }
 
@@ -56,7 +58,7 @@ export class Testing {
 
   /** The verdicts for the files as they are on disk. A save while it runs makes it answer for that save. */
   async test(workspace: Workspace, asking: Asking, signal: AbortSignal): Promise<TestReport> {
-    return (await this.#demand(workspace, asking, signal)).report
+    return this.#onDisk(workspace, asking, signal, ({ report }) => report)
   }
 
   async coverage(
@@ -64,19 +66,22 @@ export class Testing {
     asking: Asking,
     signal: AbortSignal,
   ): Promise<{ report: TestReport; coverage: RecordedCoverage }> {
-    const { answers, report } = await this.#demand(workspace, { ...asking, alone: true }, signal)
-    return { report, coverage: await coverageOf(answers, this.#partsOf(workspace).tests.prober) }
+    return this.#onDisk(workspace, { ...asking, alone: true }, signal, async ({ answers, report }) => ({
+      report,
+      coverage: await coverageOf(answers, this.#partsOf(workspace).tests.prober),
+    }))
   }
 
   /** Why each test with this text in its name ran for the files as they are, or did not. */
   async explain(workspace: Workspace, name: string, signal: AbortSignal): Promise<Explanation[]> {
-    const { answers } = await this.#demand(workspace, { scope: testScope.parse({ filter: name }) }, signal)
-    return explanationsOf(answers, this.policiesOf(workspace).current())
+    return this.#onDisk(workspace, { scope: testScope.parse({ filter: name }) }, signal, ({ answers }) =>
+      explanationsOf(answers, this.policiesOf(workspace).current()),
+    )
   }
 
   /** The selection, for a runner that is not ours. With `mayRun`, the tests that a save would run do so first. */
   async classes(workspace: Workspace, project: string, mayRun: boolean, signal: AbortSignal): Promise<TestClass[]> {
-    const request = { scope: testScope.parse({ projects: [project] }), trigger: "save", looksOnly: !mayRun } as const
+    const request = { scope: testScope.parse({ projects: [project] }), asSave: true, looksOnly: !mayRun }
     return classesOf((await this.#answer(workspace, await workspace.current(), request, signal)).answers)
   }
 
@@ -92,8 +97,7 @@ export class Testing {
     asking: Asking,
     signal: AbortSignal,
   ): Promise<TestReport> {
-    const trigger = generation.unsaved ? "edit" : "save"
-    return (await this.#answer(workspace, generation, { ...asking, trigger }, signal)).report
+    return (await this.#answer(workspace, generation, { ...asking, asSave: true }, signal)).report
   }
 
   /** Gives a watcher the verdict for each generation that it passes in, and again whenever that may have changed. */
@@ -101,21 +105,22 @@ export class Testing {
     return this.#partsOf(workspace).follower.add(asking, onVerdict, signal)
   }
 
-  async #demand(
+  /** Starts over, `use` included, whenever a save supersedes the generation. */
+  async #onDisk<T>(
     workspace: Workspace,
     asking: Asking,
     signal: AbortSignal,
-  ): Promise<{ answers: Answers; report: TestReport }> {
+    use: (answer: Answer) => T | Promise<T>,
+  ): Promise<T> {
     for (;;) {
       const generation = await workspace.runnable()
       try {
-        const trigger = asking.asSave ? "save" : "demand"
-        const answer = await this.#answer(workspace, generation, { ...asking, trigger }, signal)
+        const answer = await this.#answer(workspace, generation, asking, signal)
         const { tests, problems } = answer.report
-        if (!generation.ok || tests.length > 0 || problems.length > 0) return answer
+        if (!generation.ok || tests.length > 0 || problems.length > 0) return await use(answer)
         // A shard may have none of a small suite's tests.
-        if (asking.scope.shard && answer.answers.projects.length > 0)
-          return { ...answer, report: { ...answer.report, ok: true } }
+        if (asking.scope.shard && answer.answers.projects.some(({ isAnyInScope }) => isAnyInScope))
+          return await use({ ...answer, report: { ...answer.report, ok: true } })
         throw new FsliveError("usage", whyNoTests(generation, asking))
       } catch (error) {
         if (signal.aborted || workspace.closed.aborted)
@@ -125,19 +130,15 @@ export class Testing {
     }
   }
 
-  async #answer(
-    workspace: Workspace,
-    generation: Generation,
-    request: Asking & Pick<TestRequest, "trigger">,
-    signal: AbortSignal,
-  ): Promise<{ answers: Answers; report: TestReport }> {
+  async #answer(workspace: Workspace, generation: Generation, request: Asking, signal: AbortSignal): Promise<Answer> {
+    const trigger = !request.asSave ? "demand" : generation.unsaved ? "edit" : "save"
     const { path } = workspace.target
     const stream = new ResultStream(path, generation, (event) => {
       request.onEvent?.(event)
       if (!request.independent) this.events.emit(event)
     })
     const answers = await this.#partsOf(workspace)
-      .tests.answers(generation, { ...request, onResults: (tests) => stream.add(tests) }, signal)
+      .tests.answers(generation, { ...request, trigger, onResults: (tests) => stream.add(tests) }, signal)
       .finally(() => stream.flush())
     const report = reportOf(answers)
     // A green part must not pass for a green whole.
@@ -156,9 +157,9 @@ export class Testing {
     const known = this.#workspaces.get(workspace)
     if (known) return known
     const tests = new WorkspaceTests(workspace)
-    const follower = new Follower(workspace, tests, async (generation, asking, signal) => {
-      return (await this.#answer(workspace, generation, { ...asking, trigger: "save" }, signal)).report
-    })
+    const follower = new Follower(workspace, tests, (generation, asking, signal) =>
+      this.testLive(workspace, generation, asking, signal),
+    )
     this.#workspaces.set(workspace, { tests, follower })
     return { tests, follower }
   }
@@ -168,9 +169,9 @@ function whyNoTests(generation: Generation, { scope }: Asking): string {
   const projects = testProjectsOf(generation).map(({ project }) => project.name)
   if (projects.length === 0)
     return `${generation.solution.target.path} has no project with a test framework. Name one with --proj, or its solution with --sln. For a program that tests itself, use fslive run.`
-  const { filter, ...others } = scope
+  const { filter, shard: _, ...others } = scope
   if (!isWhole({ filter: "", ...others }))
-    return `No test is in the scope ${JSON.stringify(filter ? scope : others)}. Run fslive test --list to see them all.`
+    return `No test is in the scope ${JSON.stringify(filter ? { filter, ...others } : others)}. Run fslive test --list to see them all.`
   if (filter) return `No test has "${filter}" in its name. Run fslive test --list to see every name.`
   return `No tests were found in ${projects.join(", ")}. Check that they are public and carry their framework's attribute.`
 }

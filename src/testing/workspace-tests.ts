@@ -31,6 +31,8 @@ type Found = { trace?: Trace; isConfirmed?: boolean; readonly disagreements: Dis
 /** The verdict goes out first. */
 const prepareAfterMs = 20
 const saveAfterMs = 500
+/** Writing the results holds the daemon up, so a large suite's wait for a pause of this many times as long. */
+const pausePerSave = 30
 const idleAfterMs = 2000
 
 /** The tests of one workspace. Requests take turns, so a later one finds an earlier one's results. */
@@ -57,6 +59,7 @@ export class WorkspaceTests {
   #waiting = 0
   #isConfirming = false
   #hasNews = false
+  #savingMs = 0
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace
@@ -131,7 +134,7 @@ export class WorkspaceTests {
     const later = (milliseconds: number, work: () => void): void =>
       void setTimeout(() => signal.aborted || work(), milliseconds).unref()
     later(prepareAfterMs, () => this.#projects.forEach((project) => project.prepare()))
-    later(saveAfterMs, () => this.#save())
+    later(Math.max(saveAfterMs, pausePerSave * this.#savingMs), () => this.#save())
     this.rested.emit()
     if (generation.ok && !generation.unsaved)
       later(idleAfterMs, () => {
@@ -166,7 +169,10 @@ export class WorkspaceTests {
   }
 
   #save(): void {
-    if (this.#hasNews) saveBooks(this.#booksFile, this.#books)
+    if (!this.#hasNews) return
+    const startedAt = performance.now()
+    saveBooks(this.#booksFile, this.#books)
+    this.#savingMs = performance.now() - startedAt
     this.#hasNews = false
   }
 

@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
-import type { Maker, Route } from "../compiler/compilation.ts"
+import type { Linkable, Maker, Route } from "../compiler/compilation.ts"
 import type { Image, Layout, Project, Solution } from "../projects/project.ts"
 
 export type { Route }
@@ -39,11 +39,16 @@ export type Generation = {
   readonly superseded: AbortSignal
 }
 
-/** All that is needed to run one project of a generation. */
-export type Build = {
+/** One project of a generation, laid out. That is enough to patch a process that runs an earlier build. */
+export type Unlinked = {
   readonly generation: Generation
   readonly project: Project
   readonly layout: Layout
-  /** The project's own image and those of all it references. */
-  readonly images: readonly Image[]
+  /** The project's own code and that of all it references. */
+  readonly members: readonly Linkable[]
+  /** Rejects as cancelled once the generation is superseded. */
+  link(): Promise<Build>
 }
+
+/** All that is needed to run the project. It has an image for each member. */
+export type Build = Unlinked & { readonly images: readonly Image[] }

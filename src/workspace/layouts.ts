@@ -46,11 +46,18 @@ export class Layouts {
     return this.#known.has(id)
   }
 
+  /** The folder, if it has been asked for before. The images need not have been written. */
+  known(request: Request): Promise<LaidOut> | undefined {
+    const known = this.#known.get(request.project.id)
+    if (known?.id !== layoutKeyOf(request.snapshot, request.project)) return undefined
+    return known.adopted.every((one) => adoptedIn(request).includes(one)) ? known.layout : undefined
+  }
+
   of(request: Request): Promise<LaidOut> {
     const { snapshot, project } = request
+    const known = this.known(request)
+    if (known) return known
     const id = layoutKeyOf(snapshot, project)
-    const known = this.#known.get(project.id)
-    if (known?.id === id && known.adopted.every((one) => adoptedIn(request).includes(one))) return known.layout
     // A newer save does not cancel this: the folder will serve that generation too.
     const layout = this.#msbuild.run(async (tools) => ({ id, ...(await make(request, id, this.#disk, tools)) }))
     const adopted = adoptedIn(request, isAllBy("fslive", request) ? "fslive" : "dotnet build")

@@ -8,7 +8,7 @@ import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
 import { hasErrors } from "../base/severity.ts"
 import { explained } from "../base/system-faults.ts"
-import type { Maker } from "../compiler/compilation.ts"
+import { type Linkable, type Maker, outputsOf } from "../compiler/compilation.ts"
 import { type FileOutline, Outlines } from "../compiler/outlines.ts"
 import { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { findSdk } from "../processes/sdk.ts"
@@ -16,7 +16,7 @@ import type { Project, Target } from "../projects/project.ts"
 import { Adoptions } from "./adoption/adoptions.ts"
 import { Chores } from "./chores.ts"
 import { Disk } from "./disk.ts"
-import type { Build, Generation } from "./generation.ts"
+import type { Build, Generation, Unlinked } from "./generation.ts"
 import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
@@ -47,6 +47,9 @@ const keepAtCloseMs = 1500
 
 type Origin = { readonly snapshot: Snapshot; readonly compiled: CompiledSolution }
 
+/** Finding what to watch looks at every file, so it waits until the save has had its verdict and its patch. */
+const refollowAfterMs = 300
+
 /** Turns the state of the disk into generations. */
 export class LiveWorkspace implements Workspace {
   readonly target: Target
@@ -72,6 +75,7 @@ export class LiveWorkspace implements Workspace {
   readonly #adoptions: Adoptions
   readonly #layouts: Layouts
   #watcher: Watcher | undefined
+  #refollowing: NodeJS.Timeout | undefined
   #pass: Pass | undefined
   #samples: readonly string[] = []
   #draft: AbortController | undefined
@@ -167,28 +171,31 @@ export class LiveWorkspace implements Workspace {
   }
 
   async build(generation: Generation, project: Project): Promise<Build> {
-    generation.superseded.throwIfAborted()
-    const origin = this.#origins.get(generation)
-    if (!origin?.compiled.compilations.has(project.id))
-      throw new FsliveError("usage", `${project.name} does not compile. Run fslive check to see why.`)
-    const { snapshot, compiled } = origin
-    const members = closureOf(snapshot, project)
-    const linking = members.flatMap(({ id }) => compiled.compilations.get(id)?.image() ?? [])
-    const giveUp = (error: unknown): never => {
-      if (isCancellation(error)) this.#startOver(generation)
-      throw error
-    }
-    const images = await Promise.all(linking).catch(giveUp)
-    const layout = await this.keeping({ images }, () =>
-      this.#layouts.of({ snapshot, project, images, outcomes: generation.projects }),
-    ).catch(giveUp)
-    const woven = members.filter(
+    const members = this.#membersOf(generation, project)
+    const { snapshot } = this.#originOf(generation)
+    const images = await Promise.all(members.map((member) => member.image()))
+    const layout = await this.#orStartOver(
+      generation,
+      this.keeping({ members }, () => this.#layouts.of({ snapshot, project, images, outcomes: generation.projects })),
+    )
+    const woven = closureOf(snapshot, project).filter(
       (member) => layout.rewritten.includes(member.id) && !this.#routes.needsDotnetBuild(member),
     )
     for (const member of woven) this.#routes.demote(member, "its build rewrites the compiled assembly")
     if (woven.length > 0) this.#startOver(generation)
     generation.superseded.throwIfAborted()
-    return { generation, project, layout, images }
+    const build: Build = { generation, project, layout, members, images, link: () => Promise.resolve(build) }
+    return build
+  }
+
+  async unlinked(generation: Generation, project: Project): Promise<Unlinked> {
+    const members = this.#membersOf(generation, project)
+    const link = (): Promise<Build> => this.build(generation, project)
+    const { snapshot } = this.#originOf(generation)
+    const request = { snapshot, project, images: outputsOf(members), outcomes: generation.projects }
+    const layout = await this.#layouts.known(request)?.catch(() => undefined)
+    generation.superseded.throwIfAborted()
+    return layout?.rewritten.length === 0 ? { generation, project, layout, members, link } : link()
   }
 
   outline(generation: Generation, project: Project, opaqueCalls: RegExp | undefined): Promise<FileOutline[]> {
@@ -197,8 +204,8 @@ export class LiveWorkspace implements Workspace {
     return this.#outlines.of(generation.solution.sdk, project, sources, opaqueCalls)
   }
 
-  keeping<T>({ images }: Pick<Build, "images">, work: () => Promise<T>): Promise<T> {
-    return this.#chores.holdBack(() => this.#images.reading(images, work))
+  keeping<T>({ members }: Pick<Unlinked, "members">, work: () => Promise<T>): Promise<T> {
+    return this.#chores.holdBack(() => this.#images.reading(outputsOf(members), work))
   }
 
   close(): Promise<void> {
@@ -329,6 +336,23 @@ export class LiveWorkspace implements Workspace {
     }
   }
 
+  #membersOf(generation: Generation, project: Project): Linkable[] {
+    generation.superseded.throwIfAborted()
+    const origin = this.#origins.get(generation)
+    if (!origin?.compiled.compilations.has(project.id))
+      throw new FsliveError("usage", `${project.name} does not compile. Run fslive check to see why.`)
+    return closureOf(origin.snapshot, project)
+      .flatMap(({ id }) => origin.compiled.compilations.get(id) ?? [])
+      .map((compilation) => ({ ...compilation, image: () => this.#orStartOver(generation, compilation.image()) }))
+  }
+
+  #orStartOver<T>(generation: Generation, work: Promise<T>): Promise<T> {
+    return work.catch((error: unknown) => {
+      if (isCancellation(error)) this.#startOver(generation)
+      throw error
+    })
+  }
+
   /** Compiles other text than the disk's. Only for a job in the queue of passes. */
   async #compileOver(saved: Generation, snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
     const compiled = await this.#preserving(saved, signal, () => this.#compiler.compile(snapshot, signal))
@@ -362,7 +386,7 @@ export class LiveWorkspace implements Workspace {
   #catchUp(): void {
     void this.#current(makersFor.running)
       .catch((error: unknown) => isCancellation(error) || this.#report(messageOf(explained(error))))
-      .then(() => this.#follow())
+      .then(() => (this.#refollowing ??= setTimeout(() => this.#follow(), refollowAfterMs).unref()).refresh())
   }
 
   #follow(): void {

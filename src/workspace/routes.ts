@@ -122,6 +122,7 @@ export class Routes {
       surface: built ? hashOf(await readFile(output.path)) : "",
       staleNames: [],
       isUsable: () => true,
+      output,
       image: () => Promise.resolve(output),
     }
   }
@@ -138,6 +139,7 @@ function refusalOf(largeSource: string, { output }: Job): Compilation {
     surface: "",
     staleNames: [],
     isUsable: () => true,
+    output,
     image: () => Promise.resolve(output),
   }
 }

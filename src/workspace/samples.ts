@@ -16,6 +16,7 @@ const literal = String.raw`\bLiteral\b[^=]{0,200}=\s*.*(?:\n\s*\+.*|(?<=\+\s*)\n
 const constants = new RegExp(`${staticArguments}|${literal}`, "g")
 
 const assemblies = new Map<string, boolean>()
+const projects = new WeakMap<Project, boolean>()
 const mentions = new WeakMap<Buffer, Mentions>()
 
 /**
@@ -40,9 +41,9 @@ export function samplesOf(project: Project, sources: readonly FileState[]): stri
   return Array.from(new Set(files.filter((path) => !isFolder(path))))
 }
 
-export function usesTypeProviders({ language, referencedAssemblies }: Project, sources: readonly FileState[]): boolean {
-  if (language !== "F#") return false
-  return referencedAssemblies.some(isProvider) || sources.some((source) => mentionsIn(source).declaresProvider)
+export function usesTypeProviders(project: Project, sources: readonly FileState[]): boolean {
+  if (project.language !== "F#") return false
+  return referencesProvider(project) || sources.some((source) => mentionsIn(source).declaresProvider)
 }
 
 function mentionsIn({ content }: FileState): Mentions {
@@ -65,6 +66,12 @@ function textsIn(content: Buffer): string[] {
     .flatMap(([constant]) => constant.match(new RegExp(text, "g")) ?? [])
     .map((quoted) => quoted.replace(/^@?"+|"+$/g, "").replace(/\\+/g, "/"))
     .filter((name) => /^[^\n\0"<>|{]{1,260}$/.test(name) && !name.includes("://"))
+}
+
+function referencesProvider(project: Project): boolean {
+  const found = projects.get(project) ?? project.referencedAssemblies.some(isProvider)
+  projects.set(project, found)
+  return found
 }
 
 function isProvider(assembly: string): boolean {

@@ -16,6 +16,9 @@ export type Snapshot = {
   readonly key: string
 }
 
+/** Many keys are made of these, and a snapshot never changes. */
+const codeKeys = new WeakMap<Snapshot, Map<Project, string>>()
+
 export function takeSnapshot(loaded: Loaded, disk: Disk): Snapshot {
   const files = new Map<string, FileState>()
   for (const { sourceFiles, language } of loaded.solution.projects)
@@ -84,8 +87,11 @@ export function runKeyOf(snapshot: Snapshot, project: Project): string {
 
 /** Changes with the project's own sources and options. */
 export function codeKeyOf(snapshot: Snapshot, project: Project): string {
-  const sources = sourcesOf(snapshot, project).map(({ path, hash }) => path + hash)
-  return hashOf(inputsKeyOf(snapshot, project), sources.join())
+  const keys = codeKeys.get(snapshot) ?? new Map<Project, string>()
+  const sources = (): string[] => sourcesOf(snapshot, project).map(({ path, hash }) => path + hash)
+  const key = keys.get(project) ?? hashOf(inputsKeyOf(snapshot, project), sources().join())
+  codeKeys.set(snapshot, keys.set(project, key))
+  return key
 }
 
 /** Changes with all but the sources that compiling the project reads. */

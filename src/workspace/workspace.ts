@@ -1,7 +1,7 @@
 import type { Emitter } from "../base/emitter.ts"
 import type { FileOutline } from "../compiler/outlines.ts"
 import type { Project, Target } from "../projects/project.ts"
-import type { Build, Generation } from "./generation.ts"
+import type { Build, Generation, Unlinked } from "./generation.ts"
 import type { View } from "./view.ts"
 
 export type UnsavedText = { readonly path: string; readonly text: string }
@@ -40,8 +40,10 @@ export interface Workspace {
   view(texts: readonly UnsavedText[]): Promise<View>
   /** Links and lays out a compiled project. Rejects as cancelled once the generation is superseded. */
   build(generation: Generation, project: Project): Promise<Build>
+  /** The same, but it links only if the project has yet to be laid out. */
+  unlinked(generation: Generation, project: Project): Promise<Unlinked>
   /** What a project's F# files declare in a generation, even one with errors. See `Outlines.of`. */
   outline(generation: Generation, project: Project, opaqueCalls: RegExp | undefined): Promise<FileOutline[]>
   /** Keeps a build's images on disk until the work ends, however many saves come meanwhile. */
-  keeping<T>(build: Build, work: () => Promise<T>): Promise<T>
+  keeping<T>(build: Unlinked, work: () => Promise<T>): Promise<T>
 }

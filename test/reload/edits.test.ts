@@ -5,7 +5,7 @@ import { createCli } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
 import { operationsOf } from "../support/operations.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
-import { edits, version } from "./edits.ts"
+import { earlier, edits, version } from "./edits.ts"
 import { effect, runApp } from "./running.ts"
 
 const program = `open System
@@ -50,7 +50,8 @@ describe.each([
 ])("in $size", ({ paddings, leastBytes, seed, every }) => {
   const all = new Set(edits.keys())
   const root = temporarySolution({
-    "Lib/Lib.fsproj": projectFile({ sources: ["Padding.fs", "Edits.fs"] }),
+    "Lib/Lib.fsproj": projectFile({ sources: ["Padding.fs", "Earlier.fs", "Edits.fs"] }),
+    "Lib/Earlier.fs": earlier,
     "Lib/Padding.fs": `namespace Padding\n\n${Array.from({ length: paddings }, (_, index) => padding(index)).join("\n")}`,
     "App/App.fsproj": projectFile({
       sources: ["Uses.fs", "Program.fs"],
@@ -112,10 +113,12 @@ describe.each([
   )
   const chainLength = Math.ceil(50 / every)
 
-  test.each(tried)("$name", async ({ index, kept, restarts, invisible }) => {
+  test.each(tried)("$name", async ({ index, kept, restarts, invisible, whole }) => {
     expect(fresh.before[index] === fresh.after[index] && kept === undefined).toBe(invisible ?? false)
     expect(await app.ask(`E${index}`)).toBe(fresh.before[index])
-    const { outcome, reason } = await toggle(index)
+    const { outcome, reason, phases } = await toggle(index)
+    const tookWhole = "link whole" in phases
+    expect(tookWhole).toBe(whole ?? tookWhole)
     // An edit that the probe cannot see may have changed nothing.
     expect({ outcome: invisible && outcome === "unchanged" ? "patched" : outcome, reason }).toEqual(effect(restarts))
     expect(await app.ask(`E${index}`)).toBe(kept ?? fresh.after[index])

@@ -12,12 +12,14 @@ export type Edit = {
   restarts?: RegExp
   /** The probe cannot tell the two versions apart. */
   invisible?: true
+  /** Whether it takes the whole image. Without this, either way will do. */
+  whole?: boolean
 }
 
 const edit = (name: string, lib: string, more: Partial<Edit> = {}): Edit => ({ name, lib, ...more })
 
 const bodies = [
-  edit("a function", "let f x = x «+¦*» 3\nlet probe () = f 5"),
+  edit("a function", "let f x = x «+¦*» 3\nlet probe () = f 5", { whole: false }),
   edit("a private function", "let private f x = x + «1¦2»\nlet probe () = f 5"),
   edit("a generic function", 'let f (x: \'T) = «[ x ]¦[ x; x ]»\nlet probe () = f 1, f "s"'),
   edit("a recursive function", "let rec f n = if n = 0 then «1¦2» else n * f (n - 1)\nlet probe () = f 4"),
@@ -67,7 +69,7 @@ const bodies = [
     "an added try/finally",
     "let f () =\n    let mutable n = 0\n    «n <- 1¦(try n <- 1 finally n <- n + 1)»\n    n\nlet probe () = f ()",
   ),
-  edit("a constant array", "let f () = [| 1; 2; 3; 4; 5; 6; «7¦8; 9» |]\nlet probe () = f ()"),
+  edit("a constant array", "let f () = [| 1; 2; 3; 4; 5; 6; «7¦8; 9» |]\nlet probe () = f ()", { whole: false }),
   edit("a string", 'let probe () = "«plain¦grüß 世界»"'),
   edit("a call into an assembly not yet referenced", 'let probe () = «"none"¦System.Web.HttpUtility.HtmlEncode "<b>"»'),
   edit(
@@ -77,6 +79,43 @@ const bodies = [
   edit("a quotation", "let probe () = string <@ 1 «+¦*» 2 @>"),
   edit("shifted lines", "«¦// a\n// b\n»let fs = [ fun x -> x + 1 ]\nlet probe () = fs.Head 1", { invisible: true }),
 ]
+
+/** The file before the edited one, which a piece of the library only refers to. */
+export const earlier = `module Earlier
+
+type Shape = Dot | Line of int
+[<Struct>]
+type Point = { X: int }
+type Box<'T>(value: 'T) =
+    member _.Map(change: 'T -> 'U) = Box(change value)
+    member _.Value = value
+type IGreeter = abstract Greet: string -> string
+exception Late of int
+module Inner =
+    let twice (x: 'T) = [ x; x ]
+    let table = [ 1; 2 ]
+let mutable counter = 0
+`
+
+const acrossFiles = [
+  edit("another file's union and struct", "open Earlier\nlet probe () = «Dot¦Line 2», { X = «1¦2» }", { whole: false }),
+  edit("another file's generic class", "let probe () = Earlier.Box(1)«¦.Map(fun n -> string n)».Value |> box", {
+    whole: false,
+  }),
+  edit("another file's nested module", "let probe () = «Earlier.Inner.table¦Earlier.Inner.twice 3»", { whole: false }),
+  edit(
+    "another file's interface and exception",
+    'let probe () = «""¦try raise (Earlier.Late 1) with Earlier.Late n -> { new Earlier.IGreeter with member _.Greet s = $"{s}{n}" }.Greet "a"»',
+    { whole: false },
+  ),
+]
+
+/** It comes last, since the file keeps taking that address. */
+const reachingIn = edit(
+  "the address of another file's mutable",
+  "let probe () = «1¦System.Threading.Interlocked.CompareExchange(&Earlier.counter, 0, 0)»",
+  { whole: true },
+)
 
 const inlined = [
   edit("an inline function", "let inline f x = x «+¦*» x\nlet g () = f 5", { app: "let probe () = f 3, f 1.5, g ()" }),
@@ -95,8 +134,12 @@ const closures = [
     'let mutable held = [ (fun () -> "a"); (fun () -> "«b¦a»"); (fun () -> "c") ]\nlet probe () = held |> List.map (fun f -> f ())',
   ),
   edit("a held delegate", "let mutable held = System.Func<int>(fun () -> «1¦2»)\nlet probe () = held.Invoke()"),
-  edit("an added closure", "let probe () = [ 1; 2 ]« ¦ |> List.map (fun x -> x * 2)»"),
-  edit("a removed closure", "let probe () = [ 1; 2 ] |> List.filter (fun x -> x > 0)« |> List.map (fun x -> x * 2)¦ »"),
+  edit("an added closure", "let probe () = [ 1; 2 ]« ¦ |> List.map (fun x -> x * 2)»", { whole: false }),
+  edit(
+    "a removed closure",
+    "let probe () = [ 1; 2 ] |> List.filter (fun x -> x > 0)« |> List.map (fun x -> x * 2)¦ »",
+    { whole: false },
+  ),
   edit("an added capture", "let f n = [ 1; 2 ] |> List.map (fun x -> x + «1¦n»)\nlet probe () = f 10"),
   edit(
     "a closure added inside a held one",
@@ -279,6 +322,16 @@ const restarts = [
 ]
 
 /** The restarts come last, so that one process takes all the patches. */
-export const edits: Edit[] = [...bodies, ...inlined, ...closures, ...additions, ...values, ...shapes, ...restarts]
+export const edits: Edit[] = [
+  ...bodies,
+  ...acrossFiles,
+  ...inlined,
+  ...closures,
+  ...additions,
+  ...values,
+  ...shapes,
+  ...restarts,
+  reachingIn,
+]
 
 export const version = (code: string, edited: boolean) => code.replace(/«(.*?)¦(.*?)»/gs, edited ? "$2" : "$1")

@@ -175,6 +175,10 @@ test("unsaved text has results of its own", async () => {
   await expect(call("testUnsaved", { buffers: [{ file: "Other.fs", text: "" }] })).rejects.toThrow("not a source file")
 })
 
+test("every edit so far was read from pieces that agree with the whole images", async () => {
+  expect((await cli.run(["logs", "--lines", "1000"])).stdout).not.toMatch(/do not add up|is (linked|read) whole/)
+})
+
 test("results outlast the daemon, for as long as the code is the same", async () => {
   await cli.stop()
   save(["int = a + b", "int = a - b"])

@@ -261,6 +261,7 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
                                 Set.union file.PrivateNames file.After.PrivateNames
                                 - Set.intersect file.PrivateNames file.After.PrivateNames
                     |]
+                Makeup = if failed then None else Some(Pieces.makeupOf lastGood)
                 Phases = timings.Phases
             }
 

@@ -98,12 +98,12 @@ let encodeInterface (setup: Setup) (files: CompiledFile[]) : Interface =
             assembly.Deref.Contents <- empty)
 
 /// Every file may have made its own part of the class that holds the assembly's constant data.
-let private joinedTypes (parts: FileCode list) =
+let isDetails (definition: ILTypeDef) : bool =
+    definition.Name.StartsWith("<PrivateImplementationDetails$", StringComparison.Ordinal)
+
+let joinedTypes (parts: FileCode list) : ILTypeDef list =
     let details, own =
-        parts
-        |> List.collect _.Own.ilTypeDefs
-        |> List.partition (fun definition ->
-            definition.Name.StartsWith("<PrivateImplementationDetails$", StringComparison.Ordinal))
+        parts |> List.collect _.Own.ilTypeDefs |> List.partition isDetails
 
     let joined =
         [
@@ -130,6 +130,14 @@ let private versionOf (setup: Setup) (attributes: TopAttribs) =
         Some(parseILVersion text)
     | _ -> raise (Unsupported "its assembly version is not a plain number")
 
+let metadataVersionOf (setup: Setup) : string =
+    setup.Config.metadataVersion
+    |> Option.orElseWith (fun () ->
+        setup.Framework.DllTable.TryFind setup.Config.primaryAssembly.Name
+        |> Option.bind _.RawMetadata.TryGetILModuleDef()
+        |> Option.map _.MetadataVersion)
+    |> Option.defaultValue ""
+
 /// Reports what fsc reports when it puts the assembly together.
 let assemble (setup: Setup) (files: CompiledFile[]) (exposed: Interface) : ILModuleDef * StrongNameSigningInfo =
     let config = setup.Config
@@ -153,14 +161,6 @@ let assemble (setup: Setup) (files: CompiledFile[]) (exposed: Interface) : ILMod
 
     let attributes = attributesOf files
 
-    let metadataVersion =
-        config.metadataVersion
-        |> Option.orElseWith (fun () ->
-            setup.Framework.DllTable.TryFind config.primaryAssembly.Name
-            |> Option.bind _.RawMetadata.TryGetILModuleDef()
-            |> Option.map _.MetadataVersion)
-        |> Option.defaultValue ""
-
     MainModuleBuilder.CreateMainModule(
         token,
         config,
@@ -177,16 +177,16 @@ let assemble (setup: Setup) (files: CompiledFile[]) (exposed: Interface) : ILMod
         exposed.Inlines,
         code,
         versionOf setup attributes,
-        metadataVersion,
+        metadataVersionOf setup,
         mkILSecurityDecls code.permissionSets
     ),
     ValidateKeySigningAttributes(config, setup.Globals, attributes)
 
 /// `changes` replace fields of the writer's options.
-let writeWith
+let writeModule
     (changes: (string * obj) list)
     (setup: Setup)
-    (assembly: ILModuleDef, signing: StrongNameSigningInfo)
+    (assembly: ILModuleDef)
     (paths: string list)
     (output: string)
     : unit =
@@ -220,7 +220,7 @@ let writeWith
                 ]
                 "sourceLink", ""
                 "checksumAlgorithm", config.checksumAlgorithm
-                "signer", GetStrongNameSigner signing
+                "signer", null
                 "emitTailcalls", config.emitTailcalls
                 // The module id then follows the content, and the test host checks it.
                 "deterministic", true
@@ -234,6 +234,15 @@ let writeWith
 
     Reporting.expectSilence config BuildPhase.Output (fun () ->
         ILBinaryWriter.WriteILBinaryFile(options, assembly, asImported))
+
+let writeWith
+    (changes: (string * obj) list)
+    (setup: Setup)
+    (assembly: ILModuleDef, signing: StrongNameSigningInfo)
+    (paths: string list)
+    (output: string)
+    : unit =
+    writeModule (("signer", box (GetStrongNameSigner signing)) :: changes) setup assembly paths output
 
 /// It reads only immutable IL, so a compilation may run beside it.
 let write (setup: Setup) (assembly: ILModuleDef * StrongNameSigningInfo) (paths: string list) (output: string) : unit =

@@ -8,8 +8,8 @@ sealed class Outline
     public readonly Dictionary<TypeDefinitionHandle, TypeOutline> Types = [];
     public readonly Dictionary<string, TypeOutline> Named = [];
 
-    /// <summary>Closures that no code mentions.</summary>
-    public readonly List<TypeOutline> Unused;
+    /// <summary>By the name of the outermost type.</summary>
+    public readonly ILookup<string, TypeOutline> ByTop;
 
     /// <summary>Of the resources and assembly attributes, which no delta can change.</summary>
     public readonly Print Manifest;
@@ -17,7 +17,7 @@ sealed class Outline
     public Outline(Image image, Prints prints)
     {
         (Image, Prints) = (image, prints);
-        foreach (var handle in image.Metadata.TypeDefinitions)
+        foreach (var handle in image.Types)
         {
             var type = new TypeOutline(image, prints, handle);
             // These only give a size to the data of constant arrays, which patched code gets in another way.
@@ -27,7 +27,8 @@ sealed class Outline
             if (!type.IsClosure)
                 Named[type.Name] = type;
         }
-        Unused = PlaceClosures();
+        ByTop = Types.Values.ToLookup(type => type.Top);
+        PlaceClosures();
         Manifest = ManifestOf(image, prints);
     }
 
@@ -51,7 +52,7 @@ sealed class Outline
         return manifest;
     }
 
-    List<TypeOutline> PlaceClosures()
+    void PlaceClosures()
     {
         var unplaced = Types.Values.Where(type => type.IsClosure).ToDictionary(type => (EntityHandle)type.Handle);
         var makers = new Queue<TypeOutline>(Named.Values);
@@ -66,6 +67,7 @@ sealed class Outline
                     maker.Closures[key].Add(closure);
                     makers.Enqueue(closure);
                 }
-        return [.. unplaced.Values];
+        foreach (var closure in unplaced.Values)
+            closure.IsUnused = true;
     }
 }

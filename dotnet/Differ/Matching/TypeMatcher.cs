@@ -1,20 +1,20 @@
 namespace Fslive.Differ;
 
 /// <summary>Decides which of a new build's types continue loaded ones. The others are added as new types.</summary>
-sealed class TypeMatcher(Outline previous, Outline next)
+sealed class TypeMatcher(List<TypeOutline> previous, Outline next)
 {
     readonly Dictionary<TypeOutline, TypeOutline> continued = [];
 
     /// <returns>For each new type that continues one, the previous type.</returns>
     public Dictionary<TypeOutline, TypeOutline> Match()
     {
-        foreach (var (name, type) in next.Named)
-            if (previous.Named.TryGetValue(name, out var old) && old.CanBecome(type))
+        foreach (var old in previous)
+            if (!old.IsClosure && next.Named.TryGetValue(old.Name, out var type) && old.CanBecome(type))
                 continued[type] = old;
         DropThoseThatNeedReplacedTypes();
         foreach (var (type, old) in continued.ToList())
             MatchClosuresOf(old, type);
-        MatchSiblings(previous.Unused, next.Unused);
+        MatchSiblings(previous.FindAll(old => old.IsUnused), [.. next.Types.Values.Where(type => type.IsUnused)]);
         DropThoseThatNeedReplacedTypes();
         return continued;
     }
@@ -58,8 +58,8 @@ sealed class TypeMatcher(Outline previous, Outline next)
 
     void PairThoseWithEqualCode(List<TypeOutline> olds, List<TypeOutline> news)
     {
-        var oldCode = olds.ConvertAll(old => CodeOf(previous, old));
-        var newCode = news.ConvertAll(closure => CodeOf(next, closure));
+        var oldCode = olds.ConvertAll(old => old.Code);
+        var newCode = news.ConvertAll(closure => closure.Code);
         // An edit that makes one handler the same as another must not make them change places.
         for (var index = Math.Min(olds.Count, news.Count) - 1; index >= 0 && olds.Count == news.Count; index--)
             if (oldCode[index] == newCode[index])
@@ -77,11 +77,6 @@ sealed class TypeMatcher(Outline previous, Outline next)
             newCode.RemoveAt(index);
         }
     }
-
-    static Print CodeOf(Outline outline, TypeOutline closure) =>
-        closure
-            .Closures.Values.SelectMany(inner => inner)
-            .Aggregate(outline.Prints.OfCode(closure.Handle), (print, inner) => print.And(CodeOf(outline, inner)));
 
     void Pair(TypeOutline old, TypeOutline closure)
     {

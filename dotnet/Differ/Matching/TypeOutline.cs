@@ -5,6 +5,7 @@ sealed class TypeOutline
 {
     public readonly TypeDefinitionHandle Handle;
     public readonly string Name;
+    public readonly string Top;
     public readonly bool IsClosure;
     public readonly bool IsModule;
     public readonly bool IsValueType;
@@ -24,6 +25,15 @@ sealed class TypeOutline
     /// <summary>The closures that each of its methods is the first to mention, in order.</summary>
     public readonly Dictionary<Print, List<TypeOutline>> Closures = [];
 
+    /// <summary>A closure that no code mentions.</summary>
+    public bool IsUnused { get; set; }
+
+    /// <summary>Of its code, and that of the closures that it makes.</summary>
+    public Print Code =>
+        Closures
+            .Values.SelectMany(inner => inner)
+            .Aggregate(prints.OfCode(Handle), (all, inner) => all.And(inner.Code));
+
     readonly Image image;
     readonly Prints prints;
 
@@ -34,6 +44,7 @@ sealed class TypeOutline
         var type = metadata.GetTypeDefinition(handle);
         var baseName = image.TypeNameOf(type.BaseType);
         Name = image.TypeNameOf(handle);
+        Top = image.TopOf(handle);
         IsClosure = image.IsClosure(handle);
         IsValueType = baseName is "System.ValueType" or "System.Enum";
         var isTags =

@@ -7,7 +7,7 @@ namespace Fslive.Differ;
 /// <summary>Answers the requests about probed images. They are known by path, until the daemon forgets them.</summary>
 sealed class ProbeService
 {
-    readonly ConcurrentDictionary<string, (CodeUnits Units, Lazy<ProbedImage> Probed)> images = [];
+    readonly ConcurrentDictionary<string, (AssemblyUnits Units, Lazy<ProbedImage> Probed)> images = [];
     readonly ConcurrentDictionary<string, ProbedProgram> programs = [];
     readonly ProbeNumbers numbers = new();
 
@@ -46,20 +46,22 @@ sealed class ProbeService
     ReadResult Read(ReadParams request)
     {
         numbers.KeepBelow(request.ProbeCount);
-        var units = new CodeUnits(new Image(request.Image), request.WithLines, numbers);
+        var image = request.Over is null ? new Image(request.Image, isPiece: false) : Piece.Read(request.Image);
+        var units = new CodeUnits(image, request.WithLines, numbers);
+        var all = request.Over is null ? new AssemblyUnits(units) : images[request.Over].Units.With(units);
         var capacity = numbers.Capacity;
         var probed = new Lazy<ProbedImage>(() => new(units, capacity));
-        images[request.Image] = (units, probed);
+        images[request.Image] = (all, probed);
         // It is nearly always wanted next, and the daemon has yet to choose the tests.
         Task.Run(() => probed.Value);
-        return units.Summary;
+        return all.SummaryAfter(units);
     }
 
-    AdvanceResult Advance(ProbedProgram program, string[] next)
+    AdvanceResult Advance(ProbedProgram program, string?[] next)
     {
         try
         {
-            return program.Advance([.. next.Select(Probed)]);
+            return program.Advance([.. next.Select(path => path is null ? null : Probed(path))]);
         }
         catch (Refusal refusal)
         {

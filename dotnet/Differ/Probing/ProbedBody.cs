@@ -1,7 +1,10 @@
 namespace Fslive.Differ;
 
 /// <summary>The tokens of what probed code uses: the array of hits, and the method that brackets an initialiser.</summary>
-readonly record struct ProbeTokens(int Hits, int Mark);
+readonly record struct ProbeTokens(int Hits, int Mark)
+{
+    public EntityHandle[] Handles => [MetadataTokens.EntityHandle(Hits), MetadataTokens.EntityHandle(Mark)];
+}
 
 /// <summary>A method's code with its probes. Each sets one byte, and leaves the stack and the flow as they were.</summary>
 sealed class ProbedBody

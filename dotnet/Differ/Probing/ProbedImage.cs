@@ -14,6 +14,10 @@ sealed class ProbedImage
 
     public readonly CodeUnits Units;
     public readonly byte[] Bytes;
+    public readonly ProbeTokens Tokens;
+
+    /// <summary>The size of its array of hits.</summary>
+    public readonly int Capacity;
 
     readonly Image image;
     readonly Dictionary<MethodDefinitionHandle, ProbedBody> bodies = [];
@@ -23,7 +27,7 @@ sealed class ProbedImage
 
     public ProbedImage(CodeUnits units, int capacity)
     {
-        (Units, image) = (units, units.Image);
+        (Units, image, Capacity) = (units, units.Image, capacity);
         var headers = image.Pe.PEHeaders;
         if (
             !headers.CorHeader!.Flags.HasFlag(CorFlags.ILOnly)
@@ -33,11 +37,11 @@ sealed class ProbedImage
         // The headers have no room for another section, so the last one grows.
         section = headers.SectionHeaders[^1];
         rows = new(image);
-        var tokens = DeclareProbes(capacity);
+        Tokens = DeclareProbes();
         foreach (var unit in units.All)
         {
             var body = image.BodyOf(unit.Method)!;
-            bodies[unit.Method] = new(body, unit, tokens, IsBracketed(image, unit.Method));
+            bodies[unit.Method] = new(body, unit, Tokens, IsBracketed(image, unit.Method));
             rows.Addresses[MetadataTokens.GetRowNumber(unit.Method)] = NextAddress();
             bodies[unit.Method].WriteTo(added, body.Block);
         }
@@ -82,7 +86,7 @@ sealed class ProbedImage
         return section.VirtualAddress + section.SizeOfRawData + added.Count;
     }
 
-    ProbeTokens DeclareProbes(int capacity)
+    ProbeTokens DeclareProbes()
     {
         var metadata = image.Metadata;
         var root = metadata.TypeReferences.FirstOrDefault(type => image.TypeNameOf(type) == "System.Object");
@@ -91,7 +95,7 @@ sealed class ProbedImage
         var (firstField, firstMethod) = (rows.CountOf(TableIndex.Field) + 1, rows.CountOf(TableIndex.MethodDef) + 1);
         const TypeAttributes staticClass =
             TypeAttributes.Abstract | TypeAttributes.Sealed | TypeAttributes.BeforeFieldInit;
-        if (!CanHoldProbes(metadata.TypeDefinitions.Last()))
+        if (image.IsPiece || !CanHoldProbes(metadata.TypeDefinitions.Last()))
             rows.Add(
                 TableIndex.TypeDef,
                 (int)staticClass,
@@ -111,7 +115,7 @@ sealed class ProbedImage
             ".cctor",
             MethodAttributes.SpecialName | MethodAttributes.RTSpecialName,
             Bodies.ActionSignature,
-            [.. With(ILOpCode.Ldc_i4, capacity), .. With(ILOpCode.Newarr, element), .. With(ILOpCode.Stsfld, hits)]
+            [.. With(ILOpCode.Ldc_i4, Capacity), .. With(ILOpCode.Newarr, element), .. With(ILOpCode.Stsfld, hits)]
         );
         byte[] callHook = [(byte)ILOpCode.Ldarg_0, .. With(ILOpCode.Ldsfld, hook), .. With(ILOpCode.Calli, call)];
         byte[] ifHooked = [.. With(ILOpCode.Ldsfld, hook), .. With(ILOpCode.Brfalse, callHook.Length)];

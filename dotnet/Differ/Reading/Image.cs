@@ -7,12 +7,15 @@ namespace Fslive.Differ;
 /// <summary>A method's code, with the instructions that hold tokens picked out.</summary>
 sealed record Body(MethodBodyBlock Block, byte[] Il, List<Instruction> Tokens);
 
-/// <summary>One compiled assembly, read whole so that its file may go.</summary>
+/// <summary>One compiled assembly, or a piece of one. It is read at once, so that its file may go.</summary>
 sealed partial class Image
 {
     public readonly string Path;
     public readonly string Name;
     public readonly MetadataReader Metadata;
+
+    /// <summary>It holds only some files' types, and refers to the rest of its assembly as to another module.</summary>
+    public readonly bool IsPiece;
 
     public readonly byte[] Bytes;
     public readonly PEReader Pe;
@@ -23,8 +26,8 @@ sealed partial class Image
     readonly Dictionary<StringHandle, string> stems = [];
     readonly bool?[] closures;
 
-    public Image(string path)
-        : this(path, File.ReadAllBytes(path)) =>
+    public Image(string path, bool isPiece)
+        : this(path, File.ReadAllBytes(path), isPiece) =>
         Pe.TryOpenAssociatedPortablePdb(
             path,
             candidate => File.Exists(candidate) ? new MemoryStream(File.ReadAllBytes(candidate)) : null,
@@ -33,9 +36,9 @@ sealed partial class Image
         );
 
     /// <summary>An image with no symbols.</summary>
-    public Image(string path, byte[] bytes)
+    public Image(string path, byte[] bytes, bool isPiece)
     {
-        (Path, Bytes) = (path, bytes);
+        (Path, Bytes, IsPiece) = (path, bytes, isPiece);
         Pe = new PEReader(ImmutableCollectionsMarshal.AsImmutableArray(bytes));
         Metadata = Pe.GetMetadataReader();
         Name = Text(Metadata.GetAssemblyDefinition().Name);
@@ -44,6 +47,15 @@ sealed partial class Image
     }
 
     public MetadataReader? Symbols => symbols?.GetMetadataReader();
+
+    /// <summary>A piece has its own copies of the types that belong to no one file, and those do not count.</summary>
+    public IEnumerable<TypeDefinitionHandle> Types =>
+        Metadata.TypeDefinitions.Where(type =>
+            !IsPiece
+            || TopOf(type) is var top
+                && top != "<Module>"
+                && !top.StartsWith("<PrivateImplementationDetails$", StringComparison.Ordinal)
+        );
 
     public EntityHandle EntryPoint =>
         MetadataTokens.EntityHandle(Pe.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
@@ -135,6 +147,15 @@ sealed partial class Image
         : typeNames.TryGetValue(type, out var name) ? name
         : typeNames[type] = FullNameOf(type);
 
+    /// <summary>The name of the outermost type around a definition. All that lies in one comes from one file.</summary>
+    public string TopOf(EntityHandle definition)
+    {
+        var type = (TypeDefinitionHandle)OwnerOf(definition);
+        while (Metadata.GetTypeDefinition(type).GetDeclaringType() is { IsNil: false } outer)
+            type = outer;
+        return TypeNameOf(type);
+    }
+
     string FullNameOf(EntityHandle type)
     {
         var (outer, space, name) =
@@ -150,14 +171,20 @@ sealed partial class Image
     }
 
     /// <summary>The assembly that declares a type or member.</summary>
-    public string AssemblyOf(EntityHandle handle)
+    public string AssemblyOf(EntityHandle handle) =>
+        ScopeOf(handle) is { Kind: HandleKind.AssemblyReference } scope
+            ? Text(Metadata.GetAssemblyReference((AssemblyReferenceHandle)scope).Name)
+            : Name;
+
+    /// <summary>Whether a piece refers to a type, or a member of one, in another file of its assembly.</summary>
+    public bool IsInOtherFile(EntityHandle handle) => IsPiece && ScopeOf(handle).Kind == HandleKind.ModuleReference;
+
+    EntityHandle ScopeOf(EntityHandle handle)
     {
         var scope = OwnerOf(handle);
         while (scope.Kind == HandleKind.TypeReference && !scope.IsNil)
             scope = Metadata.GetTypeReference((TypeReferenceHandle)scope).ResolutionScope;
-        return scope.Kind == HandleKind.AssemblyReference
-            ? Text(Metadata.GetAssemblyReference((AssemblyReferenceHandle)scope).Name)
-            : Name;
+        return scope;
     }
 
     /// <summary>The definitions and references of all types in a signature.</summary>

@@ -163,6 +163,7 @@ sealed class Prints(
                 (TypeDefinitionHandle)handle
             ) ?? Print.Of("closure"),
             HandleKind.TypeDefinition => Print.Of(image.TypeNameOf(handle)),
+            HandleKind.TypeReference when image.IsInOtherFile(handle) => Print.Of(image.TypeNameOf(handle)),
             HandleKind.TypeReference => Print
                 .Of(image.TypeNameOf(handle))
                 .And(image.AssemblyOf(handle))

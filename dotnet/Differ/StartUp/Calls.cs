@@ -15,7 +15,7 @@ readonly record struct Code(Translation Build, MethodDefinitionHandle Method)
 readonly record struct Site(Code Caller, int Offset, bool MakesClosure);
 
 /// <summary>Who uses what, across the program's projects. It goes by name, so overloads count as one.</summary>
-sealed class Calls(IReadOnlyList<Translation> builds)
+sealed class Calls(IReadOnlyList<LiveBuild> builds)
 {
     static readonly string[] Waits =
     [
@@ -31,7 +31,7 @@ sealed class Calls(IReadOnlyList<Translation> builds)
         "Sleep",
     ];
 
-    // A build's index outlasts this object for as long as its project is not edited.
+    // An image's index outlasts this object for as long as the process has code from it.
     static readonly System.Runtime.CompilerServices.ConditionalWeakTable<
         Translation,
         Dictionary<(string Type, string Member), List<Site>>
@@ -77,8 +77,8 @@ sealed class Calls(IReadOnlyList<Translation> builds)
     }
 
     List<Code> Resolve(Translation from, EntityHandle member) =>
-        builds.FirstOrDefault(build => build.Image.Name == from.Image.AssemblyOf(member)) is { } target
-        && target.Outline.Named.TryGetValue(from.Image.TypeNameOf(member), out var type)
+        builds.FirstOrDefault(build => build.Name == from.Image.AssemblyOf(member))?.Find(from.Image.TypeNameOf(member))
+            is var (target, type)
             ?
             [
                 .. target
@@ -90,7 +90,13 @@ sealed class Calls(IReadOnlyList<Translation> builds)
             : [];
 
     List<Site> Find((string, string) key) =>
-        [.. builds.SelectMany(build => Indexes.GetValue(build, Index).GetValueOrDefault(key) ?? [])];
+        [
+            .. from build in builds
+            from part in build.Parts
+            from site in Indexes.GetValue(part, Index).GetValueOrDefault(key) ?? []
+            where build.Holds(part, site.Caller.Method)
+            select site,
+        ];
 
     Dictionary<(string, string), List<Site>> Index(Translation build)
     {
@@ -126,7 +132,7 @@ sealed class Calls(IReadOnlyList<Translation> builds)
             if (
                 owner.IsNil
                 || image.MemberOf(entity).Name.IsNil
-                || image.AssemblyOf(owner) is var assembly && builds.All(other => other.Image.Name != assembly)
+                || image.AssemblyOf(owner) is var assembly && builds.All(other => other.Name != assembly)
             )
                 return null;
             var isClosure = owner.Kind == HandleKind.TypeDefinition && image.IsClosure((TypeDefinitionHandle)owner);

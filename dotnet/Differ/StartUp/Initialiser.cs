@@ -103,7 +103,7 @@ sealed class Initialiser
     bool HasEffect(Instruction instruction) =>
         instruction.IsCall
             ? !(
-                instruction.Entity.Kind == HandleKind.MethodDefinition
+                Build.Tokens[instruction.Entity].Kind == HandleKind.MethodDefinition
                 && Build.Image.NameOf(instruction.Entity).StartsWith("get_", StringComparison.Ordinal)
             )
             : instruction.Code is ILOpCode.Throw or ILOpCode.Stfld or ILOpCode.Stobj

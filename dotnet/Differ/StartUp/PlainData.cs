@@ -1,7 +1,7 @@
 namespace Fslive.Differ;
 
 /// <summary>Tells immutable data, which can be computed again with nothing lost, from objects with state.</summary>
-sealed class PlainData(IReadOnlyList<Translation> builds, bool allowFunctions)
+sealed class PlainData(IReadOnlyList<LiveBuild> builds, bool allowFunctions)
 {
     static readonly string[] Immutable =
     [
@@ -24,10 +24,10 @@ sealed class PlainData(IReadOnlyList<Translation> builds, bool allowFunctions)
     bool Is(Image user, EntityHandle handle)
     {
         var name = user.TypeNameOf(handle);
-        if (builds.FirstOrDefault(candidate => candidate.Image.Name == user.AssemblyOf(handle)) is not { } build)
+        if (builds.FirstOrDefault(candidate => candidate.Name == user.AssemblyOf(handle)) is not { } build)
             return Immutable.Any(prefix => name.StartsWith(prefix, StringComparison.Ordinal))
                 || allowFunctions && name.StartsWith("Microsoft.FSharp.Core.FSharpFunc", StringComparison.Ordinal);
-        return build.Outline.Named.TryGetValue(name, out var type) && Is(build, type);
+        return build.Find(name) is var (part, type) && Is(part, type);
     }
 
     bool Is(Translation build, TypeOutline type)

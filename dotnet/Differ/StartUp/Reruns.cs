@@ -5,7 +5,7 @@ namespace Fslive.Differ;
 /// other use by start-up code there is only a restart.
 /// </summary>
 /// <param name="isApp">A REPL has no start-up code of the project's, and is never restarted for it.</param>
-sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, bool isApp)
+sealed class Reruns(IReadOnlyList<LiveBuild> builds, Calls calls, Past past, bool isApp)
 {
     readonly Dictionary<Code, Initialiser> initialisers = [];
     readonly HashSet<Step> steps = [];
@@ -17,7 +17,7 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
         [
             .. steps
                 .GroupBy(step => step.Owner)
-                .OrderBy(group => builds.Index().First(entry => entry.Item == group.Key.Build).Index)
+                .OrderBy(group => builds.Index().First(entry => entry.Item.Name == group.Key.Build.Image.Name).Index)
                 .ThenBy(group => group.Key.Build.Image.FileIndexOf(group.Key.Method))
                 .ThenBy(group => group.Min(step => step.Line)),
         ];
@@ -28,7 +28,7 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
             .Select(entry => entry.Item1)
             .Where(code => isApp && code is { Name: ".ctor", IsInClosure: false } && calls.SitesOf(code).Count == 0);
 
-    public void Consider(Translation previous, Translation next)
+    public void Consider(LiveBuild previous, Translation next)
     {
         var image = next.Image;
         foreach (var method in image.Metadata.MethodDefinitions)
@@ -42,10 +42,7 @@ sealed class Reruns(IReadOnlyList<Translation> builds, Calls calls, Past past, b
                 Compare([], new(next, method));
         foreach (var code in next.Edited.Select(method => new Code(next, method)))
             if (Initialiser.Is(image, code.Method))
-            {
-                var old = previous.Tokens.Known.FirstOrDefault(entry => entry.Value == next.Tokens[code.Method]).Key;
-                Compare(old.IsNil ? [] : new Initialiser(previous, (MethodDefinitionHandle)old).Steps, code);
-            }
+                Compare(previous.MethodAt(code.LiveToken) is { } old ? InitialiserOf(old).Steps : [], code);
             else if (past.HasRun(code))
             {
                 if (!Follow(code, code.Label, repeats: false) && isApp && !past.CanRunAgain(code))

@@ -11,7 +11,14 @@ sealed class CodeUnits
 {
     public readonly Image Image;
     public readonly List<CodeUnit> All = [];
-    public readonly ReadResult Summary;
+    public readonly Print Manifest;
+
+    /// <summary>By the name of the outermost type.</summary>
+    public readonly Dictionary<string, Share> Shares = [];
+
+    /// <summary>Those that no earlier image had.</summary>
+    public readonly List<Unit> Added = [];
+    public readonly Static[] Statics;
 
     /// <param name="withLines">Whether statements and branches get probes too.</param>
     public CodeUnits(Image image, bool withLines, ProbeNumbers numbers)
@@ -23,8 +30,11 @@ sealed class CodeUnits
         var effects = new Effects(image);
         Dictionary<TypeDefinitionHandle, Print> closureShapes = [];
         Dictionary<EntityHandle, int> constructors = [];
-        List<Unit> added = [];
-        var (assembly, code, initialisers) = (Print.Of(image.Name), default(Print), default(Print));
+        var assembly = Print.Of(image.Name);
+        Manifest = declarations.OfAssembly();
+        foreach (var type in image.Types)
+            if (ShareWith(type) is var share && declarations.IsVisible(type))
+                share.Declare(declarations.Of(type));
         foreach (var method in image.Metadata.MethodDefinitions)
         {
             if (image.BodyOf(method) is not { } body || OnlyMakesLambda(method))
@@ -34,25 +44,15 @@ sealed class CodeUnits
             var isInitialiser = Initialiser.Is(image, method);
             var (first, isNew) = numbers.Of(id, 1 + points.Length);
             All.Add(new(method, first, points));
-            code = code.Plus(id);
-            if (isInitialiser)
-                initialisers = initialisers.Plus(id);
+            ShareWith(method).Add(All[^1], id, isInitialiser);
             if (ProbedImage.IsBracketed(image, method))
                 constructors[image.OwnerOf(method)] = first;
             if (!isNew)
                 continue;
             var (traits, reads, writes) = effects.Of(method, isInitialiser);
-            added.Add(new(id.ToString(), 1 + points.Length, LabelOf(method), traits, reads, writes));
+            Added.Add(new(id.ToString(), 1 + points.Length, LabelOf(method), traits, reads, writes));
         }
-        Summary = new(
-            [.. added],
-            RangesOf(All),
-            declarations.Shape.ToString(),
-            declarations.Members.ToString(),
-            initialisers.ToString(),
-            code.ToString(),
-            [.. StaticsOf(effects, constructors)]
-        );
+        Statics = image.IsPiece ? [] : [.. StaticsOf(effects, constructors)];
 
         Print CodeOf(Body body)
         {
@@ -71,35 +71,14 @@ sealed class CodeUnits
                     print = print.And(
                         closureShapes.TryGetValue(closure, out var shape)
                             ? shape
-                            : closureShapes[closure] = declarations.Of(closure)
+                            : closureShapes[closure] = declarations.Of(closure).Shape
                     );
             return print;
         }
     }
 
-    /// <summary>The lines that differ in a later build, for the code that it has too.</summary>
-    public IEnumerable<Move> MovesTo(CodeUnits later)
-    {
-        if (Image.Symbols is not { } before || later.Image.Symbols is not { } after)
-            return [];
-        var methods = later.All.DistinctBy(unit => unit.First).ToDictionary(unit => unit.First, unit => unit.Method);
-        return (
-            from unit in All
-            where methods.ContainsKey(unit.First)
-            from pair in before
-                .GetMethodDebugInformation(unit.Method)
-                .GetSequencePoints()
-                .Zip(after.GetMethodDebugInformation(methods[unit.First]).GetSequencePoints())
-            where !pair.First.IsHidden && !pair.Second.IsHidden && pair.First.StartLine != pair.Second.StartLine
-            group (From: pair.First.StartLine, To: pair.Second.StartLine) by pair.First.Document into file
-            let lines = file.DistinctBy(line => line.From).ToList()
-            select new Move(
-                before.GetString(before.GetDocument(file.Key).Name),
-                [.. lines.Select(line => line.From)],
-                [.. lines.Select(line => line.To)]
-            )
-        );
-    }
+    Share ShareWith(EntityHandle definition) =>
+        Image.TopOf(definition) is var top && Shares.TryGetValue(top, out var share) ? share : Shares[top] = new(Image);
 
     /// <summary>Such a constructor follows from the lambda's fields, which count as part of the code that mentions it.</summary>
     bool OnlyMakesLambda(MethodDefinitionHandle method) =>
@@ -138,15 +117,4 @@ sealed class CodeUnits
             state,
             constructors.GetValueOrDefault(Image.OwnerOf(handle), -1)
         );
-
-    static int[] RangesOf(List<CodeUnit> units)
-    {
-        List<int> bounds = [];
-        foreach (var (_, first, points) in units.OrderBy(unit => unit.First))
-            if (bounds is [.., var end] && end >= first)
-                bounds[^1] = first + 1 + points.Length;
-            else
-                bounds.AddRange([first, first + 1 + points.Length]);
-        return [.. bounds];
-    }
 }

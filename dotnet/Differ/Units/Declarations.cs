@@ -1,7 +1,7 @@
 namespace Fslive.Differ;
 
 /// <summary>Prints of all that an image declares, which reflection can see with no code being run.</summary>
-sealed class Declarations
+sealed class Declarations(Image image, Prints prints)
 {
     /// <summary>These say which tests there are and how each runs, and nothing about any other.</summary>
     static readonly string[] TestAttributes =
@@ -15,28 +15,20 @@ sealed class Declarations
         "Microsoft.VisualStudio.TestTools.UnitTesting.Data",
     ];
 
-    /// <summary>Types, their members, resources and the assembly's attributes. Any library may be looking at these.</summary>
-    public readonly Print Shape;
+    readonly MetadataReader metadata = image.Metadata;
 
-    /// <summary>Tests, and the functions and values of modules. Only code that sets out to reflect can see these.</summary>
-    public Print Members { get; private set; }
-
-    readonly Image image;
-    readonly MetadataReader metadata;
-    readonly Prints prints;
-
-    public Declarations(Image image, Prints prints)
+    /// <summary>Of its resources and attributes.</summary>
+    public Print OfAssembly()
     {
-        (this.image, metadata, this.prints) = (image, image.Metadata, prints);
         var assembly = metadata.GetAssemblyDefinition();
-        Shape = Outline
+        return Outline
             .ManifestOf(image, prints)
             .And(assembly.Version.ToString())
             .And(prints.OfEvery(assembly.GetCustomAttributes()));
-        foreach (var type in metadata.TypeDefinitions)
-            if (!image.IsClosure(type) && !IsPlumbing(image.TypeNameOf(type)))
-                Shape = Shape.Plus(Of(type));
     }
+
+    /// <summary>A closure, and the compiler's plumbing, count as code.</summary>
+    public bool IsVisible(TypeDefinitionHandle type) => !image.IsClosure(type) && !IsPlumbing(image.TypeNameOf(type));
 
     /// <summary>All of a method but its code.</summary>
     public Print Of(MethodDefinitionHandle handle)
@@ -62,8 +54,13 @@ sealed class Declarations
         return print;
     }
 
-    public Print Of(TypeDefinitionHandle handle)
+    /// <summary>
+    /// Any library may be looking at <c>Shape</c>. <c>Members</c> are tests, and the functions and values of modules, which
+    /// only code that sets out to reflect can see.
+    /// </summary>
+    public (Print Shape, Print Members) Of(TypeDefinitionHandle handle)
     {
+        Print members = default;
         var type = metadata.GetTypeDefinition(handle);
         var isClosure = image.IsClosure(handle);
         var isModule = !isClosure && IsModule(type);
@@ -93,14 +90,14 @@ sealed class Declarations
             Add(prints.OfMember(property.Name, property.Signature), property.GetCustomAttributes());
         foreach (var member in type.GetEvents().Select(metadata.GetEventDefinition))
             Add(prints.Of(member.Type).And(image.Text(member.Name)), member.GetCustomAttributes());
-        return print;
+        return (print, members);
 
         void Add(Print member, CustomAttributeHandleCollection attributes)
         {
             member = member.And(prints.OfEvery(attributes));
             var hasForeign = prints.Of(attributes, withFSharp: false) != default;
             if (hasForeign ? attributes.All(IsOfOneTest) : isModule)
-                Members = Members.Plus(member.And(prints.Of(handle)));
+                members = members.Plus(member.And(prints.Of(handle)));
             else
                 print = print.And(member);
         }

@@ -80,7 +80,7 @@ sealed partial class Effects(Image image)
     {
         if (calls.TryGetValue(called, out var trait))
             return trait;
-        if (image.OwnerOf(called).Kind != HandleKind.TypeReference)
+        if (image.OwnerOf(called).Kind != HandleKind.TypeReference || image.IsInOtherFile(called))
             return calls[called] = null;
         var match = Known().Match($"{image.TypeNameOf(called)}::{image.NameOf(called)}");
         return calls[called] = match.Groups.Values.Skip(1).FirstOrDefault(group => group.Success)?.Name;

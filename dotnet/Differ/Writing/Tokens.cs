@@ -4,6 +4,8 @@ namespace Fslive.Differ;
 /// <param name="delta">Null for the image that the process loaded, whose rows are adopted where they are.</param>
 sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
 {
+    static readonly EntityHandle NoOuterType = default(TypeDefinitionHandle);
+
     readonly Image image = outline.Image;
     readonly MetadataReader metadata = outline.Image.Metadata;
     readonly Dictionary<EntityHandle, EntityHandle> live = [];
@@ -11,9 +13,11 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
 
     public IReadOnlyDictionary<EntityHandle, EntityHandle> Known => live;
 
-    /// <summary>The build's definition that has this live token. Nil if it has none.</summary>
-    public EntityHandle SourceOf(int token) =>
-        live.FirstOrDefault(entry => entry.Value == MetadataTokens.EntityHandle(token)).Key;
+    /// <summary>The build's method that has this live token. Nil if it has none.</summary>
+    public MethodDefinitionHandle MethodAt(int token) =>
+        metadata.MethodDefinitions.FirstOrDefault(method =>
+            live.GetValueOrDefault(method) == MetadataTokens.EntityHandle(token)
+        );
 
     /// <summary>By now every token of the build is known.</summary>
     public void StopAdding() => delta = null;
@@ -74,6 +78,10 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
 
     public static Print KeyOf(EntityHandle row) => Print.Of(MetadataTokens.GetToken(row));
 
+    /// <param name="module">For the field behind a module's value, that module.</param>
+    public static Print KeyOfMember(EntityHandle owner, Print module, string stem, byte[] signature) =>
+        KeyOf(owner).And(module).And(stem).And(signature);
+
     EntityHandle Reference(TableIndex table, Print key, EntityHandle source, Action<DeltaBuilder> write) =>
         Intern(table, key, source, d => d.Add(table, () => write(d)));
 
@@ -83,6 +91,8 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
             Reference((TableIndex)handle.Kind, key, handle, write);
         switch (handle.Kind)
         {
+            case HandleKind.TypeReference when image.IsInOtherFile(handle):
+                return DefinitionOf(metadata.GetTypeReference((TypeReferenceHandle)handle));
             case HandleKind.AssemblyReference:
                 var assembly = metadata.GetAssemblyReference((AssemblyReferenceHandle)handle);
                 return Row(Print.Of(image.Text(assembly.Name)), d =>
@@ -120,12 +130,29 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
             case HandleKind.MemberReference:
                 var member = metadata.GetMemberReference((MemberReferenceHandle)handle);
                 var (parent, name, signature) = (this[member.Parent], LiveNameOf(handle), Signature(member.Signature));
+                if (parent.Kind == HandleKind.TypeDefinition && image.IsInOtherFile(handle))
+                    return DefinitionOf(member, KeyOfMember(parent, default, name, signature));
                 return Row(KeyOf(parent).And(name).And(signature), d =>
                     d.Tables.AddMemberReference(parent, d.Text(name), d.Blob(signature))
                 );
             default:
                 throw new Refusal($"{image.Name} uses a {handle.Kind} in a way that cannot be patched");
         }
+    }
+
+    /// <summary>The row that the whole image would name, so that code prints alike whichever it is read from.</summary>
+    EntityHandle DefinitionOf(TypeReference type)
+    {
+        var outer = type.ResolutionScope.Kind == HandleKind.TypeReference ? this[type.ResolutionScope] : NoOuterType;
+        return module.TypesByName.TryGet((outer, image.Text(type.Namespace), image.Text(type.Name)), out var found)
+            ? found.Row
+            : throw new Refusal($"the process has no {image.Text(type.Name)}");
+    }
+
+    EntityHandle DefinitionOf(MemberReference member, Print key)
+    {
+        var table = member.GetKind() == MemberReferenceKind.Field ? TableIndex.Field : TableIndex.MethodDef;
+        return Intern(table, key, default, _ => throw new Refusal($"the process has no {image.Text(member.Name)}"));
     }
 
     /// <summary>Members of generic types are found by name, and a live one keeps the line that it was born with.</summary>

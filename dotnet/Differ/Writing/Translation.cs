@@ -20,11 +20,17 @@ sealed class Translation
 
     public Image Image => Outline.Image;
 
-    /// <param name="continued">The live row of each type that keeps one.</param>
-    public Translation(Outline outline, LiveModule module, bool isLoaded, Func<TypeOutline, EntityHandle?> continued)
+    /// <param name="continued">The live row of each type that keeps one. Null for the image that the process loaded.</param>
+    /// <param name="given">The live rows of members that the outline leaves out.</param>
+    public Translation(
+        Outline outline,
+        LiveModule module,
+        Dictionary<TypeOutline, EntityHandle>? continued,
+        params (EntityHandle Member, EntityHandle Row)[] given
+    )
     {
         (Outline, Module, metadata) = (outline, module, outline.Image.Metadata);
-        delta = isLoaded ? null : new(module);
+        delta = continued is null ? null : new(module);
         Tokens = new(outline, module, delta);
         Bodies = new(Image, Tokens);
         Values = new(Image);
@@ -33,7 +39,14 @@ sealed class Translation
             AdoptMaps();
         // Every definition gets its row before anything is written, since signatures and code refer forwards.
         foreach (var type in outline.Types.Values)
-            Tokens.Define(type.Handle, continued(type) ?? delta!.Reserve(TableIndex.TypeDef));
+            Tokens.Define(
+                type.Handle,
+                continued is null ? type.Handle
+                    : continued.TryGetValue(type, out var row) ? row
+                    : delta!.Reserve(TableIndex.TypeDef)
+            );
+        foreach (var (member, row) in given)
+            Tokens.Define(member, row);
         foreach (var type in outline.Types.Values)
             DeclareMembers(type);
         foreach (var type in outline.Types.Values)
@@ -112,7 +125,7 @@ sealed class Translation
     void DeclareMembers(TypeOutline type)
     {
         var definition = metadata.GetTypeDefinition(type.Handle);
-        var owner = Tokens.KeyOf(Tokens[type.Handle]);
+        var owner = Tokens[type.Handle];
         HashSet<Print> taken = [];
         foreach (var field in definition.GetFields())
         {
@@ -135,7 +148,7 @@ sealed class Translation
         {
             var (name, signature) = Image.MemberOf(member);
             var stem = Image.Stem(name);
-            var key = owner.And(module).And(stem).And(Tokens.Signature(signature));
+            var key = Tokens.KeyOfMember(owner, module, stem, Tokens.Signature(signature));
             while (!taken.Add(key))
                 key = key.And("again");
             var table = (TableIndex)member.Kind;

@@ -9,13 +9,28 @@ export type Circle = {
   readonly keepsState: boolean
 }
 
+/** By case id. A case that touches nothing that tests change, and has no fixture, is in none. */
+export type Circles = ReadonlyMap<string, Circle>
+
 /** The static state that a case's code mentions, and the case itself for its arguments and closure. */
 export function holdersOf(id: string, parts: readonly Probes[], units: Units): string[] {
   return [id, ...parts.flatMap((part) => [...units.footprintOf(part).reads])]
 }
 
-/** By case id. A case that touches nothing that tests change, and has no fixture, is in none. */
-export function circlesOf({ cases, entries, changedState }: Ledger, units: Units): Map<string, Circle> {
+const known = new WeakMap<Ledger, Circles>()
+
+/** As they were after the ledger's last run. */
+export function circlesOf(ledger: Ledger, units: Units): Circles {
+  return known.get(ledger) ?? renewCircles(ledger, units)
+}
+
+export function renewCircles(ledger: Ledger, units: Units): Circles {
+  const circles = findCircles(ledger, units)
+  known.set(ledger, circles)
+  return circles
+}
+
+function findCircles({ cases, entries, changedState }: Ledger, units: Units): Circles {
   const leaders = new Map<string, string>()
   const leaderOf = (key: string): string => {
     let leader = key
@@ -32,7 +47,8 @@ export function circlesOf({ cases, entries, changedState }: Ledger, units: Units
   changedState.forEach(join)
   for (const { probes, around } of entries.values())
     for (const part of [probes, around]) for (const state of units.footprintOf(part).writes) changed.add(state)
-  const sharers = cases.flatMap((found) => {
+  const candidates = changed.size > 0 ? cases : cases.filter(({ fixture }) => fixture !== null)
+  const sharers = candidates.flatMap((found) => {
     const entry = entries.get(found.id)
     const parts = entry ? [entry.probes, entry.around] : []
     const state = holdersOf(found.id, parts, units).filter((holder) => changed.has(holder))

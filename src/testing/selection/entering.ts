@@ -1,5 +1,5 @@
 import type { Finished } from "../suite-run.ts"
-import { circlesOf } from "./circles.ts"
+import { renewCircles } from "./circles.ts"
 import { hasFailed, type Inputs, type Ledger, type Occasion, occasionOf, type Run } from "./ledger.ts"
 import type { Plan } from "./plan.ts"
 import { noProbes, type Probes, unionOf, type Units } from "./units.ts"
@@ -50,7 +50,7 @@ export function enter(ledger: Ledger, finished: Finished, context: Context, unit
   }
 
   // One of them may have filled a cache, or forced a lazy value, that the others then only read.
-  for (const { members } of new Set(circlesOf(ledger, units).values())) {
+  for (const { members } of new Set(renewCircles(ledger, units).values())) {
     const together = members.flatMap(({ id }) => {
       const entry = ledger.entries.get(id)
       return entry?.run === run ? [{ id, entry }] : []

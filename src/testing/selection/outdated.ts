@@ -10,6 +10,7 @@ export class Judge {
   readonly #units: Units
   readonly #has: Uint8Array
   readonly #changes = new Map<Probes, string | undefined>()
+  readonly #runs = new Map<Run, string | undefined>()
 
   /** `has` marks the probes of the present code. */
   constructor(inputs: Inputs, units: Units, has: Uint8Array = new Uint8Array()) {
@@ -39,7 +40,8 @@ export class Judge {
     const { timeoutSeconds } = this.inputs
     const own = run.startUp && this.changedAmong(probes)
     if (own) return `It runs code that changed: ${own}.`
-    const common = this.ofRun(run)
+    if (!this.#runs.has(run)) this.#runs.set(run, this.ofRun(run))
+    const common = this.#runs.get(run)
     if (common) return common
     const shared = run.startUp && this.changedAmong(around)
     if (shared) return `It shares a fixture or state with code that changed: ${shared}.`
@@ -51,20 +53,23 @@ export class Judge {
       if (outcomeOf(entry) === "skipped" && run.inputs.members !== this.inputs.members)
         return "It was skipped, and the attributes of tests may have changed."
     }
-    const traits = [probes, around].flatMap((part) => [...this.#units.footprintOf(part).traits])
-    const cause = this.#beyondProbes(run.inputs, new Set(traits))
+    const [traits, others] = [this.#units.footprintOf(probes).traits, this.#units.footprintOf(around).traits]
+    const cause = this.#beyondProbes(run.inputs, others.size > 0 ? new Set([...traits, ...others]) : traits)
     return cause && `It ${cause}`
   }
 
   /** Names the units among these that the present code no longer has. */
   changedAmong(probes: Probes): string | undefined {
     if (this.#changes.has(probes)) return this.#changes.get(probes)
-    const gone: number[] = []
-    for (const probe of probes) if (!this.#has[probe]) gone.push(probe)
-    const labels = [...new Set(Array.from(this.#units.behind(gone), ({ label }) => label))].toSorted()
+    const changes = isAllIn(this.#has, probes) ? undefined : this.#named(probes.filter((probe) => !this.#has[probe]))
+    this.#changes.set(probes, changes)
+    return changes
+  }
+
+  #named(probes: Probes): string {
+    const labels = [...new Set(Array.from(this.#units.behind(probes), ({ label }) => label))].toSorted()
     const more = labels.length > mostNamed ? ` and ${labels.length - mostNamed} more` : ""
-    this.#changes.set(probes, gone.length > 0 ? labels.slice(0, mostNamed).join(", ") + more : undefined)
-    return this.#changes.get(probes)
+    return labels.slice(0, mostNamed).join(", ") + more
   }
 
   #isSameCode({ code, members }: Inputs): boolean {
@@ -83,4 +88,10 @@ export class Judge {
       return "reads environment variables, which the daemon may have new values of."
     return undefined
   }
+}
+
+// Each save brings every probe of every test here, and a plain loop is several times quicker than an iterator.
+function isAllIn(has: Uint8Array, probes: Probes): boolean {
+  for (let index = 0; index < probes.length; index++) if (!has[probes[index] ?? 0]) return false
+  return true
 }

@@ -1,6 +1,7 @@
 import type { Case } from "../../protocol/test-host.ts"
+import type { Listed } from "../catalogue.ts"
 import type { Choice } from "../suite-run.ts"
-import type { Circle } from "./circles.ts"
+import type { Circles } from "./circles.ts"
 import { type Entry, hasFailed, type Ledger, millisecondsOf } from "./ledger.ts"
 
 /** Why each case must run, by id. */
@@ -8,9 +9,9 @@ export type Plan = ReadonlyMap<string, string>
 
 export type Planning = {
   readonly ledger: Ledger
-  readonly circles: ReadonlyMap<string, Circle>
+  readonly circles: Circles
   /** Why a result no longer stands for the present code. */
-  readonly whyOutdated: (found: Case, entry: Entry) => string | undefined
+  readonly whyOutdated: (test: Listed, entry: Entry) => string | undefined
 }
 
 /** For `takeTurnsMs`. */
@@ -19,7 +20,7 @@ export const alwaysMs = 86_400_000
 const mostInFirstWave = 8
 const fewTests = 100
 
-export function planFor(wanted: readonly Case[], { ledger, circles, whyOutdated }: Planning): Plan {
+export function planFor(wanted: readonly Listed[], { ledger, circles, whyOutdated }: Planning): Plan {
   const plan = new Map<string, string>()
   for (const found of wanted) {
     const entry = ledger.entries.get(found.id)
@@ -28,6 +29,7 @@ export function planFor(wanted: readonly Case[], { ledger, circles, whyOutdated 
       : "It had no result yet."
     if (reason) plan.set(found.id, reason)
   }
+  if (circles.size === 0) return plan
   const ids = new Set(wanted.map(({ id }) => id))
   for (const circle of new Set(circles.values())) {
     const members = circle.members.filter(({ id }) => ids.has(id))
@@ -45,16 +47,16 @@ export function planFor(wanted: readonly Case[], { ledger, circles, whyOutdated 
 }
 
 /** A patched host has run tests before, so its word counts only where that is known to make no difference. */
-export function whyInDoubt(
-  id: string,
-  entry: Entry,
-  { repeats }: Ledger,
-  circles: Planning["circles"],
-): string | undefined {
+export function whyInDoubt(id: string, entry: Entry, ledger: Ledger, circles: Circles): string | undefined {
   if (entry.run.host !== "patched") return undefined
   const isDoubtful =
-    circles.get(id)?.keepsState || entry.run.problems.length > 0 || (hasFailed(entry) && !repeats.passed.get(id))
+    circles.get(id)?.keepsState || entry.run.problems.length > 0 || mayBeFromRepeating(id, entry, ledger)
   return isDoubtful ? entry.reason : undefined
+}
+
+/** A failure in a patched host, of a case that has not been seen to bear a second run in one process. */
+export function mayBeFromRepeating(id: string, entry: Pick<Entry, "results">, { repeats }: Ledger): boolean {
+  return hasFailed(entry) && !repeats.passed.get(id)
 }
 
 /** Whether a process that has run tests before gives this case the result that a new one would. */

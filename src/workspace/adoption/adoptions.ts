@@ -99,6 +99,7 @@ export class Adoptions {
       surface: hashOf(finished.assembly),
       staleNames: [],
       isUsable: () => true,
+      output: image,
       image: () => Promise.resolve(image),
     }
     this.#adopted.set(project.id, { key, compilation, image })
