@@ -40,6 +40,19 @@ export class Description {
     }))
   }
 
+  /** The F# compiler's, after options for what MSBuild itself would make of its warnings. */
+  get compilerArguments(): string[] {
+    const forCodes = (option: string, list: string): string[] =>
+      this.list(list).flatMap((code) => (/^FS\d{4}$/i.test(code) ? `${option}:${Number(code.slice(2))}` : []))
+    const promotesAll = this.property("MSBuildTreatWarningsAsErrors").toLowerCase() === "true"
+    return [
+      ...(promotesAll ? ["--warnaserror+", ...forCodes("--warnaserror-", "unpromoted")] : []),
+      ...forCodes("--warnaserror", "promoted"),
+      ...forCodes("--nowarn", "silenced"),
+      ...this.list("arguments"),
+    ]
+  }
+
   list(name: string): readonly string[] {
     return this.#lists.get(name) ?? []
   }

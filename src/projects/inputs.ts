@@ -92,7 +92,7 @@ export async function compileKeyOf(description: Description, sdk: Sdk, isUsers: 
   for (const file of files) contents.push(await readFile(file).then(hashOf, () => ""))
   // Without the list of sources, so that adding a file keeps those before it compiled.
   const sources = new Set(description.list("sources"))
-  const options = description.list("arguments").filter((argument) => !sources.has(description.resolve(argument)))
+  const options = description.compilerArguments.filter((argument) => !sources.has(description.resolve(argument)))
   // A package that is packed and restored again keeps its paths, and may keep its modification times.
   const packaged = description.list("assemblies").filter((path) => !isUsers(path))
   const stamps = packaged.map((path) => attempt(() => statSync(path, { throwIfNoEntry: false }))?.ctimeMs).join()

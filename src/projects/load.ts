@@ -145,7 +145,7 @@ function toProject(
     // Without an app host, they begin with what dotnet needs to start the program.
     runArguments: description.property("RunArguments").replace(/^exec ".*?" ?/, ""),
     isRoot,
-    compilerArguments: isFSharp ? description.list("arguments") : [],
+    compilerArguments: isFSharp ? description.compilerArguments : [],
     sourceFiles: description.list("sources"),
     referencedAssemblies: assemblies,
     references: references.map((reference) => ({

@@ -38,7 +38,7 @@ export type Project = {
   readonly runArguments: string
   /** False when it is loaded only because another project needs it for this framework. */
   readonly isRoot: boolean
-  /** F# only: exactly what MSBuild passes to the compiler. Paths in it may be relative to `directory`. */
+  /** F# only: what MSBuild passes to the compiler, and its own rules for warnings. Paths in it may be relative to `directory`. */
   readonly compilerArguments: readonly string[]
   /** In compile order, generated files included. */
   readonly sourceFiles: readonly string[]

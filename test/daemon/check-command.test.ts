@@ -7,9 +7,12 @@ import { projectFile, temporarySolution } from "../support/solution.ts"
 import { ask, open, startDaemon } from "./requests.ts"
 
 const cwd = temporarySolution({
-  "café noir/A.fsproj": projectFile({ sources: ["A.fs", "B.fs"] }),
+  "café noir/A.fsproj": projectFile({
+    sources: ["A.fs", "B.fs"],
+    properties: { MSBuildWarningsAsErrors: "FS0049", MSBuildWarningsAsMessages: "FS0020" },
+  }),
   "café noir/A.fs": "module A\nlet first (x: int option) = match x with Some x -> x\n",
-  "café noir/B.fs": "module B\nlet b = missing\n",
+  "café noir/B.fs": "module B\nlet b = missing\nlet promoted x = match x with Upper -> 1\nlet silenced () = 1; 2\n",
 })
 const cli = createCli({ cwd })
 
@@ -17,9 +20,9 @@ test("check prints the lines that dotnet build prints, with progress on stderr",
   const ours = await cli.run(["check"])
   const stock = await runStockMsBuild(["build", "-tl:off", "-v:q"], { cwd })
   const linesOf = (text: string) => new Set(text.match(/^\S.*: (error|warning) FS\d+: .{30}/gm))
-  expect(linesOf(ours.stdout).size).toBe(2)
+  expect(linesOf(ours.stdout).size).toBe(3)
   expect(linesOf(ours.stdout)).toEqual(linesOf(stock.stdout))
-  expect(ours).toMatchObject({ code: 1, stdout: expect.stringMatching(/\n1 error, 1 warning\n$/) })
+  expect(ours).toMatchObject({ code: 1, stdout: expect.stringMatching(/\n2 errors, 1 warning\n$/) })
   expect(ours.stderr).toMatch(/Restoring|Loading/)
 })
 
