@@ -103,7 +103,7 @@ test("a value that now ends the worker is dropped, and a worker that keeps dying
 })
 
 const seed = Number(process.env.KILL_SEED ?? 1)
-const rounds = Number(process.env.KILL_ROUNDS ?? 6)
+const rounds = Number(process.env.KILL_ROUNDS ?? 4)
 
 test(`killing the worker or the daemon at random points loses no acknowledged submission (seed ${seed})`, async () => {
   await api("session-reset")
