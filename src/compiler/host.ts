@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs"
 import { join } from "node:path"
 import type { z } from "zod"
 import { messageOf } from "../base/errors.ts"
@@ -30,6 +31,7 @@ const cancelLimitMs = 30_000
 export class CompilerHost {
   readonly #child: Child<typeof compilerProtocol>
   readonly #sentHashes = new Map<string, string>()
+  readonly #folder: string
   #alive = true
 
   /** `compilerFolder` holds an FSharp.Compiler.Service and its FSharp.Core to use in place of the SDK's. */
@@ -51,15 +53,21 @@ export class CompilerHost {
     const folder = await CompilerHost.build(sdk, progress, compilerFolder)
     const args = [join(folder, "HostedCompilerServer.dll")]
     const onOutput = (text: string): void => log(`Compiler host: ${text.trimEnd()}`)
-    return new CompilerHost(await startChild(compilerProtocol, { command: sdk.dotnet, args, cwd: folder, onOutput }))
+    return new CompilerHost(
+      await startChild(compilerProtocol, { command: sdk.dotnet, args, cwd: folder, onOutput }),
+      folder,
+    )
   }
 
-  private constructor(child: Child<typeof compilerProtocol>) {
+  private constructor(child: Child<typeof compilerProtocol>, folder: string) {
+    this.#folder = folder
     this.#child = child
     void child.ended.then(() => (this.#alive = false))
   }
 
   get alive(): boolean {
+    // Once the cache has been cleared, it can neither load the rest of itself nor return to its folder.
+    if (this.#alive && !existsSync(this.#folder)) void this.stop()
     return this.#alive
   }
 

@@ -30,6 +30,8 @@ const app = reload.pick({ reason: true, edits: true }).extend({
 
 type AppOutcome = z.infer<typeof app>
 
+const silent = "The app does not respond, and keeps its old code. If it is suspended or at a breakpoint, let it go on."
+
 export const verify = defineOperation({
   name: "verify",
   summary: "For the files as they are on disk now: the diagnostics, the failed tests, and what became of each app.",
@@ -89,7 +91,7 @@ async function testsOf(
 
 async function appsOf(workspace: Workspace, generation: Generation, { apps, hostedApps }: Call): Promise<AppOutcome[]> {
   const running = apps.of(workspace)
-  await Promise.all(running.map((one) => one.caughtUp()))
+  const responds = await Promise.all(running.map((one) => one.caughtUp()))
   await Promise.all(hostedApps.of(workspace).map((one) => one.settled()))
   const exited = hostedApps
     .of(workspace)
@@ -101,6 +103,7 @@ async function appsOf(workspace: Workspace, generation: Generation, { apps, host
     .filter(({ id }) => apps.find(id) && !exited.some((one) => one.id === id))
     .map((one): AppOutcome => {
       const { id, project, lastReload } = one.status()
+      if (!responds[running.indexOf(one)]) return { id, project, outcome: "errors", reason: silent, edits: [] }
       // An app that was started from this generation has had nothing to reload.
       const {
         outcome = "unchanged",

@@ -19,7 +19,8 @@ export class ProcessEnded extends FsliveError {
 }
 
 /** From outside, which says nothing about its work. A crash raises other signals. Windows cannot tell the two apart. */
-export function wasKilled({ code, signal }: Exit): boolean {
+export function wasKilled({ code, signal, passedMemoryLimit }: Exit): boolean {
+  if (passedMemoryLimit) return false
   // A shell, or a program that handles the signal, ends with 128 more than its number.
   return signal === "SIGKILL" || signal === "SIGTERM" || code === 137 || code === 143
 }

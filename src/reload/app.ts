@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises"
 import { isCancellation, messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
@@ -21,6 +22,8 @@ export type AppListener = {
 
 type Effect = Pick<Reload, "outcome"> & Partial<Reload>
 
+const silenceLimitMs = 20_000
+
 /** A running program, which follows each generation by a patch, or else by a restart. */
 export class App {
   readonly id: string
@@ -36,6 +39,8 @@ export class App {
   #answered = 0
   #pid = 0
   #closed = false
+  /** For the process, or for the command that is to start it. */
+  #waitingSince = Infinity
 
   constructor(id: string, workspace: Workspace, project: Project, request: RunRequest, listener: AppListener) {
     this.id = id
@@ -93,10 +98,16 @@ export class App {
     })
   }
 
-  /** Resolves once the last finished generation has been patched in, or has been found not to go in. */
-  caughtUp(): Promise<void> {
+  /**
+   * Resolves once the last finished generation has been patched in, or has been found not to go in. False if the app,
+   * or the command that runs it, does not respond, as after Ctrl+Z or at a breakpoint.
+   */
+  async caughtUp(): Promise<boolean> {
     this.catchUp()
-    return this.#turns.run(() => Promise.resolve())
+    const done = this.#turns.run(() => Promise.resolve(true))
+    while (!(await Promise.race([done, delay(1000, false, { ref: false })])))
+      if (performance.now() - this.#waitingSince > silenceLimitMs) return false
+    return true
   }
 
   /** Ends the process, if the command line has not. */
@@ -113,7 +124,9 @@ export class App {
     if (!running || outcome?.state !== "compiled")
       return { outcome: "errors", diagnostics: generation.diagnostics.filter(isError) }
     const build = await this.workspace.unlinked(generation, outcome.project)
-    const result = await this.workspace.keeping(build, () => this.#patch(running.instance, running.build, build))
+    const result = await this.workspace.keeping(build, () =>
+      this.#waitFor(this.#patch(running.instance, running.build, build)),
+    )
     if (result.kind === "refused" && !this.#request.restart) return { outcome: "needs-restart", reason: result.reason }
     if (result.kind === "refused" || result.kind === "broken") {
       await this.workspace.keeping(build, () => this.#launch(build, result.kind === "broken"))
@@ -150,11 +163,18 @@ export class App {
       })
     this.#running = { instance, build }
     if (!this.#closed)
-      await new Promise<void>((resolve) => {
-        this.#onStarted = resolve
-        this.#listener.launch(instance.launch)
-      })
+      await this.#waitFor(
+        new Promise<void>((resolve) => {
+          this.#onStarted = resolve
+          this.#listener.launch(instance.launch)
+        }),
+      )
     void release(old)
+  }
+
+  #waitFor<T>(work: Promise<T>): Promise<T> {
+    this.#waitingSince = performance.now()
+    return work.finally(() => (this.#waitingSince = Infinity))
   }
 }
 

@@ -173,6 +173,14 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     await rig.expectNothingLost()
   })
 
+  test.runIf(isWhole)("verify gives up on an app that is suspended, which catches up when it goes on", async () => {
+    await expectRight("reload")
+    const app = rig.find(/Stall\.dll$/)
+    signal(app, "SIGSTOP")
+    rig.reprice()
+    expect(await during(["reload"], /does not respond.*suspended/, () => signal(app, "SIGCONT"))).toHaveLength(1)
+  })
+
   test("twenty clients at once each get the answer, from one compile", async () => {
     const { generation } = await rig.call("check")
     const dice = diceFor("twenty")

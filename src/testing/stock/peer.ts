@@ -1,6 +1,7 @@
 import { once } from "node:events"
 import { type AddressInfo, createServer, type Socket } from "node:net"
 import { setTimeout as delay } from "node:timers/promises"
+import { wasKilled } from "../../processes/killed.ts"
 import { onOutput, outputDrained } from "../../processes/run.ts"
 import { describeExit, type Launch, spawnOwned } from "../../processes/spawn.ts"
 import { CrashReport } from "../interruptions.ts"
@@ -31,7 +32,13 @@ export async function withPeer<T>(
   const ended = spawned.exited.then(async (exit): Promise<never> => {
     await outputDrained(spawned)
     const hadConnected = peer !== undefined
-    throw new RunnerEnded({ hadConnected, exit: describeExit(exit), crashReport: report.text, lastOutput })
+    throw new RunnerEnded({
+      hadConnected,
+      exit: describeExit(exit),
+      wasKilled: wasKilled(exit),
+      crashReport: report.text,
+      lastOutput,
+    })
   })
   const talked = new Promise<Socket>((resolve) => server.once("connection", resolve)).then((socket) => {
     server.close()

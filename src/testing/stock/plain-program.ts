@@ -1,3 +1,4 @@
+import { ProcessEnded, wasKilled } from "../../processes/killed.ts"
 import { runToEnd } from "../../processes/run.ts"
 import { describeExit, type Launch } from "../../processes/spawn.ts"
 import { type Listed, type Runner, textOf } from "./runner.ts"
@@ -14,6 +15,7 @@ export function plainProgramRunner(program: Launch, name: string): Runner {
       const startedAt = performance.now()
       listener.started(test)
       const { ok, exit, output } = await runToEnd({ ...program, runsUserCode: true }, signal)
+      if (wasKilled(exit)) throw new ProcessEnded(name, exit)
       const ending = exit.passedMemoryLimit ? `The program was ended with ${describeExit(exit)}.` : null
       const tail = textOf(output.trim().slice(-keptOutputLength), ending)
       listener.finished(test, {

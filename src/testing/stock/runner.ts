@@ -36,6 +36,8 @@ export type Ending = {
   /** False if the program never answered as a runner. */
   readonly hadConnected: boolean
   readonly exit: string | undefined
+  /** VSTest does not say so of its own test host. */
+  readonly wasKilled?: boolean
   readonly crashReport: string | undefined
   readonly lastOutput: string
 }

@@ -69,7 +69,10 @@ export async function runStockAttempt(
     if (signal.aborted) throw new FsliveError("cancelled", "The test run was cancelled.")
     if (watchdog.hang) interruption = watchdog.hang
     else if (error instanceof RunnerEnded)
-      interruption = crashOf(error.ending.exit, error.ending.crashReport, watchdog.running)
+      interruption = {
+        ...crashOf(error.ending.exit, error.ending.crashReport, watchdog.running),
+        wasKilled: error.ending.wasKilled === true,
+      }
     else throw error
     // A theory whose rows are found as it runs may have had more.
     for (const { found } of wanted)
