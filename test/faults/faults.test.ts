@@ -6,7 +6,7 @@ import { setTimeout as delay } from "node:timers/promises"
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest"
 import { open, streamed } from "../daemon/requests.ts"
 import { runProcess } from "../support/cli.ts"
-import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
 import { killDuring, plannedKills } from "./kills.ts"
 import { diceFor, isWhole, Rig, seed, signal } from "./rig.ts"
 import { priceFile, stallProject } from "./stall.ts"
@@ -67,8 +67,6 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     ])
   })
 
-  test.each(plannedKills())("the %s is killed during: %s", (victim, work) => killDuring(rig, victim, work))
-
   test("read-only sources are no obstacle", async () => {
     rig.reprice()
     setWritable(root, false)
@@ -90,36 +88,6 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     limitFiles("1")
     const error = /Cannot use .*sessions\.db.*disk has room/
     expect(await during(["evaluation"], error, () => limitFiles("unlimited"))).toHaveLength(1)
-  })
-
-  test("a full disk that MSBuild meets is no error of the project, and is not remembered", async () => {
-    const flag = join(temporaryFolder({ full: "" }), "full")
-    rig.reprice()
-    rig.reissue(`<Error Condition="Exists('${flag}')" Code="MSB3491" Text="No space left on device : '/x'" />`)
-    expect(await during(["load"], /^unavailable: The disk is full/, () => rmSync(flag))).toHaveLength(1)
-  })
-
-  test("a switch to another branch and back, while MSBuild loads, leaves no trace", async () => {
-    const signs = temporaryFolder()
-    const wait = `<Exec Command="touch ${signs}/read; until [ -e ${signs}/go ]; do sleep 0.05; done" />`
-    rig.reprice()
-    rig.reissue()
-    commit()
-    rig.git("switch", "--create", "other")
-    writeFiles(root, { "Stall/Stall.fsproj": stallProject("other", wait), "Stall/Price.fs": priceFile(9999) })
-    commit()
-    rig.git("switch", "main")
-    const answer = expectRight("load")
-    answer.catch(() => {})
-    await expect.poll(() => rig.find(/dotnet msbuild /), { interval: 10 }).not.toEqual([])
-    rig.git("switch", "other")
-    try {
-      await expect.poll(() => existsSync(join(signs, "read"))).toBe(true)
-    } finally {
-      rig.git("switch", "main")
-      writeFiles(signs, { go: "" })
-    }
-    await answer
   })
 
   test("the user's own dotnet build runs beside us, and git clean takes its output during a compile", async () => {
@@ -192,6 +160,38 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     await rig.expectNothingLost()
   })
 
+  test.each(plannedKills())("the %s is killed during %j", (victim, kinds) => killDuring(rig, victim, kinds))
+
+  test("a full disk that MSBuild meets is no error of the project, and is not remembered", async () => {
+    const flag = join(temporaryFolder({ full: "" }), "full")
+    rig.reprice()
+    rig.reissue(`<Error Condition="Exists('${flag}')" Code="MSB3491" Text="No space left on device : '/x'" />`)
+    expect(await during(["load"], /^unavailable: The disk is full/, () => rmSync(flag))).toHaveLength(1)
+  })
+
+  test("a switch to another branch and back, while MSBuild loads, leaves no trace", async () => {
+    const signs = temporaryFolder()
+    const wait = `<Exec Command="touch ${signs}/read; until [ -e ${signs}/go ]; do sleep 0.05; done" />`
+    rig.reprice()
+    rig.reissue()
+    commit()
+    rig.git("switch", "--create", "other")
+    writeFiles(root, { "Stall/Stall.fsproj": stallProject("other", wait), "Stall/Price.fs": priceFile(9999) })
+    commit()
+    rig.git("switch", "main")
+    const answer = expectRight("load")
+    answer.catch(() => {})
+    await expect.poll(() => rig.find(/dotnet msbuild /), { interval: 10 }).not.toEqual([])
+    rig.git("switch", "other")
+    try {
+      await expect.poll(() => existsSync(join(signs, "read"))).toBe(true)
+    } finally {
+      rig.git("switch", "main")
+      writeFiles(signs, { go: "" })
+    }
+    await answer
+  })
+
   test("two checkouts of one repository have each their own answers", async () => {
     const second = join(temporaryFolder(), "second")
     commit()
@@ -201,28 +201,31 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     for (const work of chosen(["compile"])) await Promise.all([works[work](other), works[work](rig)])
   })
 
-  test("caches that were damaged while no daemon ran are made again, and history is saved", async () => {
-    await expectRight("test", "evaluation")
-    rig.find(/./)
-    await cli.stop()
-    const [folder] = rig.cacheFolders()
+  test("the daemon is killed and its files are damaged: caches are made again, and history is saved", async () => {
     const dice = diceFor("damage")
-    const isKept = (path: string) => /\.(json|fs|props|bin|cache)$/.test(path) && !path.endsWith("seal.json")
-    const kept = readdirSync(folder!, { recursive: true, encoding: "utf8" }).filter(isKept)
-    expect(kept.join()).toMatch(/^(?=.*test-results\.bin)(?=.*project\.assets\.json)(?=.*AssemblyInfo\.fs)/)
-    for (const path of kept.map((one) => join(folder!, one))) {
-      const bytes = readFileSync(path)
-      writeFileSync(path, dice.below(2) === 0 ? bytes.subarray(0, bytes.length / 2) : bytes.fill(0))
-    }
-    // The fourth page holds the sessions that clients have switched to.
-    const database = join(cli.home, "sessions.db")
-    writeFileSync(database, readFileSync(database).fill(0x55, 3 * 4096, 4 * 4096))
-    // The next test needs a daemon that never had a watch.
-    rig.simulate({ hasNoWatches: true })
-    await rig.start()
-    await expectRight(...chosen(["test"]))
+    const folder = rig.cacheFolders()[0]!
+    await killDuring(rig, "daemon", ["test", "evaluation"], () => {
+      const isKept = (path: string) => /\.(json|fs|props|bin|cache)$/.test(path) && !path.endsWith("seal.json")
+      const kept = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(isKept)
+      expect(kept.join()).toMatch(/^(?=.*test-results\.bin)(?=.*project\.assets\.json)(?=.*AssemblyInfo\.fs)/)
+      for (const path of kept.map((one) => join(folder, one))) {
+        const bytes = readFileSync(path)
+        writeFileSync(path, dice.below(2) === 0 ? bytes.subarray(0, bytes.length / 2) : bytes.fill(0))
+      }
+      // The fourth page holds the sessions that clients have switched to. The write-ahead log would make it good.
+      const database = join(cli.home, "sessions.db")
+      const settle = `new (require("libsql"))(process.argv[1]).exec("PRAGMA wal_checkpoint(TRUNCATE)")`
+      execFileSync(process.execPath, ["-e", settle, database], { cwd: repository })
+      writeFileSync(database, readFileSync(database).fill(0x55, 3 * 4096, 4 * 4096))
+      // The next test needs a daemon that never had a watch.
+      rig.simulate({ hasNoWatches: true })
+    })
     expect(readdirSync(cli.home).join()).toContain("sessions.db.damaged")
-    await rig.expectNothingLost()
+  })
+
+  test("the session has each definition that was ever answered", async () => {
+    const names = [...new Set(rig.acknowledged.map((code) => code.split(" ")[1]))]
+    expect(await rig.call("eval", { code: `[ ${names.join("; ")} ]` })).toMatchObject({ ok: true })
   })
 
   test("with no watches left saves are still seen, and a cache that is cleared is made again", async () => {
@@ -233,13 +236,11 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     expect((await cli.run(["logs"])).stdout).toMatch(/Cannot watch .* polled.*max_user_watches/)
 
     rmSync(rig.cacheFolders()[0]!, { recursive: true, maxRetries: 5 })
-    await expectRight(...chosen(["evaluation"]))
+    await expectRight(...chosen(["compile"]))
     expect(await watching.ended).toMatchObject({ code: 3, stderr: expect.stringMatching(/was removed.*again/) })
   })
 
-  test("in the end the session has each definition, and a stop leaves no process", async () => {
-    const names = [...new Set(rig.acknowledged.map((code) => code.split(" ")[1]))]
-    expect(await rig.call("eval", { code: `[ ${names.join("; ")} ]` })).toMatchObject({ ok: true })
+  test("a stop leaves no process", async () => {
     await rig.expectNothingLost()
     await cli.stop()
     await expect.poll(() => rig.orphans()).toEqual([])

@@ -22,7 +22,7 @@ const hungUp = /socket hang up|ECONNRESET|ECONNREFUSED|EPIPE|The daemon ended be
 const kinds = {
   daemon: {
     command: /$^/,
-    serves: ["compile", "test", "evaluation"],
+    serves: allWorks,
     errors: Object.fromEntries(allWorks.map((work) => [work, hungUp])),
   },
   "compiler host": { command: compilerHost, serves: ["compile", "draft", "question"] },
@@ -41,37 +41,35 @@ const kinds = {
     errors: { script: /exit code 137/ },
   },
   "plugin host": { command: /plugin-host\.js/, serves: ["plugin"], errors: { plugin: /reader: .*signal SIGKILL/ } },
-  MSBuild: { command: /dotnet msbuild /, serves: ["load"], isPassing: true },
   app: { command: /dotnet exec \S+Stall\.dll$/, serves: ["reload"], errors: { reload: /exit code 137/ } },
+  MSBuild: { command: /dotnet msbuild /, serves: ["load"], isPassing: true },
 } satisfies Record<string, Kind>
 
 type Victim = keyof typeof kinds
 const victims = Object.keys(kinds) as Victim[]
 
-/** Every pair, or else few pairs that have each victim and each work, where the work relies on the victim. */
-export function plannedKills(): [Victim, Work][] {
-  if (isWhole) return victims.flatMap((victim) => allWorks.map((work): [Victim, Work] => [victim, work]))
-  const dice = diceFor("plan")
-  const plan = victims.map((victim): [Victim, Work] => [victim, dice.pick(kinds[victim].serves)])
-  for (const work of allWorks.filter((one) => !plan.some(([, planned]) => planned === one)))
-    plan.push([victims.findLast((victim) => (kinds[victim] as Kind).serves.includes(work))!, work])
-  return plan
+/** Every pair, or else each victim once, during all the work that it serves. */
+export function plannedKills(): [Victim, Work[]][] {
+  const pairsOf = (victim: Victim) => allWorks.map((work): [Victim, Work[]] => [victim, [work]])
+  // The default run kills the daemon in another test, which needs a new one anyway.
+  return isWhole ? victims.flatMap(pairsOf) : victims.slice(1).map((victim) => [victim, kinds[victim].serves])
 }
 
-export async function killDuring(rig: Rig, victim: Victim, work: Work) {
+/** `meanwhile` runs while there is no daemon, if that is the victim. */
+export async function killDuring(rig: Rig, victim: Victim, during: Work[], meanwhile = () => {}) {
   const { command, serves, isPassing, errors = {} }: Kind = kinds[victim]
-  const dice = diceFor(victim + work)
+  const dice = diceFor(victim + during.join())
   const starter = serves[0]!
   const living = () => (victim === "daemon" ? [rig.daemon.pid] : rig.find(command))
   if (!isPassing && living().length === 0) await (rig.reprice(), works[starter](rig))
-  if (victim === "build host" || work === "build") await (rig.reprice(), works.compile(rig))
+  const asked = [...new Set([...during, ...(isPassing ? [starter] : [])])]
+  if (asked.includes("build") && rig.find(compilerHost).length === 0) await (rig.reprice(), works.compile(rig))
   const hostsBefore = rig.find(compilerHost)
   const spared = isPassing ? living() : []
   let pids = isPassing ? [] : living()
 
   // A frozen process is sure to die with a request unanswered.
   if (dice.below(2) === 0) signal(pids, "SIGSTOP")
-  const asked = [...new Set([work, ...(isPassing ? [starter] : [])])]
   rig.reprice()
   if (asked.includes("load")) rig.reissue()
   const outcomes = Promise.all(asked.map((one) => rightOr(errors[one], works[one](rig))))
@@ -79,14 +77,18 @@ export async function killDuring(rig: Rig, victim: Victim, work: Work) {
   try {
     const arrivals = () => (pids = living().filter((pid) => !spared.includes(pid)))
     if (isPassing) await expect.poll(arrivals, { interval: 100 }).not.toEqual([])
-    await delay(dice.below(isPassing || work === "load" || work === "build" ? 800 : 150))
+    await delay(dice.below(isPassing || asked.includes("load") || asked.includes("build") ? 800 : 150))
     rig.find(/./)
   } finally {
     signal(pids, "SIGKILL")
   }
   await expect.poll(() => pids.filter(isRunning)).toEqual([])
   const failures = await outcomes.finally(async () => {
-    if (victim === "daemon") await rig.cli.stop().then(() => rig.start())
+    if (victim !== "daemon") return
+    // A command that found no daemon has started one without the preload.
+    await rig.cli.stop()
+    meanwhile()
+    await rig.start()
   })
 
   for (const [index, one] of asked.entries()) if (failures[index] || !isPassing) await works[one](rig)
