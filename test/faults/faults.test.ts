@@ -45,6 +45,7 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
 
   beforeAll(async () => {
     rig.git("init", "--initial-branch=main")
+    commit()
     await rig.start()
     await expectRight("compile")
   })
