@@ -278,6 +278,8 @@ type internal FileCompiler(setup: Setup, referenced: Scope, earlier: FileCompile
                 let (code, storage), generating =
                     timings.Measure "generate" (fun () -> generate before fieldNames inputs.IsLast attributes optimized)
 
+                Optimizations.settle inlines
+
                 let backend =
                     {
                         Optimizer = environment

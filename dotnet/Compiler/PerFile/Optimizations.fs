@@ -1,6 +1,7 @@
 /// Reaches the optimiser's table of what it knows about the values of earlier files, such as the bodies to inline.
 module internal Fslive.Compiler.PerFile.Optimizations
 
+open System.Collections
 open FSharp.Compiler.Optimizer
 open FSharp.Compiler.TypedTree
 
@@ -20,3 +21,26 @@ let add (entries: (Val * obj) list) (environment: IncrementalOptimizationEnv) : 
 
     Access.copyWith table (List.fold addTo (Access.get table environment) entries) environment
     :?> IncrementalOptimizationEnv
+
+/// A module's table of values, made anew from its entries. The optimiser's own is built on first use, by a closure.
+let mapValues (change: obj -> obj) (values: obj) : obj =
+    let create =
+        Array.exactlyOne (values.GetType().GetConstructors Access.instanceMembers)
+
+    let entry = create.GetParameters().[0].ParameterType.GenericTypeArguments[0]
+
+    let entries =
+        Access.property "Entries" values :?> IEnumerable
+        |> Seq.cast
+        |> Seq.map change
+        |> Array.ofSeq
+
+    create.Invoke [| ArrayList(entries).ToArray entry |]
+
+/// Works out now what other assemblies may inline. Until then it holds the whole file's typed tree.
+let rec settle (inlines: LazyModuleInfo) : unit =
+    let info: obj = inlines.Value
+    Access.set "ValInfos@" (mapValues id (Access.get "ValInfos@" info)) info
+
+    for nested in Access.get "ModuleOrNamespaceInfos@" info :?> Map<string, LazyModuleInfo> do
+        settle nested.Value

@@ -1,7 +1,6 @@
 namespace Fslive.Compiler.PerFile
 
 open System
-open System.Collections
 open System.Collections.Generic
 open System.Reflection
 open Internal.Utilities.Collections
@@ -157,20 +156,7 @@ type internal Transplant
 
             match shape.Name with
             | "cache`1" -> Access.copyWith "cacheVal@" null node
-            // The optimiser's table of values is built on first use, by a closure.
-            | "ValInfos" ->
-                let create = Array.exactlyOne (shape.GetConstructors Access.instanceMembers)
-
-                let entries =
-                    ArrayList
-                        [|
-                            for entry in (Access.property "Entries" node :?> IEnumerable) -> copy entry
-                        |]
-
-                create.Invoke
-                    [|
-                        entries.ToArray(create.GetParameters().[0].ParameterType.GenericTypeArguments[0])
-                    |]
+            | "ValInfos" -> Optimizations.mapValues copy node
             | "InterruptibleLazy`1" ->
                 Access.property "Value" node |> ignore
                 cloned node
