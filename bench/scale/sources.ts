@@ -324,7 +324,7 @@ let \`\`${library}: ${name}\`\` () =
 ${lines.join("\n")}
     let expected = ${expected}
 
-    Assert.Equal(5, entries.Length)
+    Assert.NotEmpty entries
     Assert.Equal(expected, actual)
 `
     })

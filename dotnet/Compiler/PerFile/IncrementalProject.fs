@@ -44,6 +44,8 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
     let latest = ConcurrentDictionary<string, CompiledFile>()
     // Kept beside the latest, so that fixing an error finds the later files still compiled.
     let mutable lastGood = Map.empty<string, CompiledFile>
+    /// The last texts that had no syntax error.
+    let mutable lastParsed: (string * ParsedFile) list = []
     let mutable exposed: (Checkpoint * Linker.Interface) option = None
 
     let parse (timings: Timings) (cancellation: CancellationToken) (isLast: bool) (path: string) =
@@ -315,6 +317,12 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
 
         let compiledNow = ResizeArray()
 
+        let parses =
+            syntax |> List.forall (fun (_, file) -> not (Reporting.hasErrors file.Diagnostics))
+
+        if parses then
+            lastParsed <- syntax
+
         let attempt () =
             compile syntax (needs = PrivateNames) compiledNow timings cancellation
 
@@ -325,9 +333,14 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
 
         let withNewer () =
             import options timings
+
+            // Questions come while a text is half typed, and need checkpoints up to its file.
+            if needs = Questions && not parses then
+                compileAll lastParsed false (ResizeArray()) timings cancellation |> ignore
+
             attempt ()
 
-        if this.HasImported options then
+        if this.HasImported options || not parses && needs <> Questions then
             attempt ()
         elif mayWait () then
             let outcome = attempt ()
