@@ -14,10 +14,10 @@ const settings = z.object({
     .record(
       z.string(),
       z.object({
-        commandName: z.string().optional(),
-        commandLineArgs: z.string().optional(),
-        applicationUrl: z.string().optional(),
-        environmentVariables: z.record(z.string(), z.coerce.string()).optional(),
+        commandName: z.string().nullish(),
+        commandLineArgs: z.string().nullish(),
+        applicationUrl: z.string().nullish(),
+        environmentVariables: z.record(z.string(), z.coerce.string()).nullish(),
       }),
     )
     .default({}),
@@ -41,16 +41,16 @@ export function readLaunchProfile(
     const fix = names ? `Give --launch-profile one of: ${names}.` : "Leave out --launch-profile."
     throw new FsliveError("usage", `${file} has no profile "${wanted}" that starts the project. ${fix}`)
   }
-  const [name, { applicationUrl, environmentVariables = {}, commandLineArgs = "" }] = found
+  const [name, { applicationUrl, environmentVariables, commandLineArgs }] = found
   const expand = (value: string): string =>
     value.replace(/%([\w()]+)%/g, (all, other: string) => variableIn(variables, other) ?? all)
   return {
     env: {
       DOTNET_LAUNCH_PROFILE: name,
       ...(applicationUrl ? { ASPNETCORE_URLS: applicationUrl } : {}),
-      ...Object.fromEntries(Object.entries(environmentVariables).map(([key, value]) => [key, expand(value)])),
+      ...Object.fromEntries(Object.entries(environmentVariables ?? {}).map(([key, value]) => [key, expand(value)])),
     },
-    args: splitArguments(expand(commandLineArgs)),
+    args: splitArguments(expand(commandLineArgs ?? "")),
   }
 }
 
@@ -83,7 +83,7 @@ function readSettings(file: string): z.output<typeof settings> {
   try {
     const checked = settings.safeParse(jsonIn(decodeLeniently(readSmallFile(file))))
     if (checked.success) return checked.data
-    throw new Error(checked.error.issues.map(({ path, message }) => `${path.join(".")}: ${message}`).join("; "))
+    throw new Error(checked.error.issues.map(({ path, message }) => `${path.join(".") || "the file"}: ${message}`).join("; "))
   } catch (error) {
     throw new FsliveError("usage", `Cannot read ${file}: ${messageOf(error)}. Repair it, or pass --no-launch-profile.`)
   }

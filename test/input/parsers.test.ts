@@ -68,7 +68,7 @@ const kinds = [
   },
   {
     name: "Properties/launchSettings.json",
-    text: '{ // é\n"profiles": { "a": { "commandName": "Project", "commandLineArgs": "é \\"b c\\"" } }\n}',
+    text: '{ // é\n"profiles": { "a": { "commandName": "Project", "applicationUrl": null, "commandLineArgs": "é \\"b c\\"" } }\n}',
     read: () => readLaunchProfile(join(folder, "A.fsproj"), undefined, {}),
     meaning: { args: ["é", "b c"] },
     filler: json,
