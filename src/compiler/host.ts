@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs"
 import { join } from "node:path"
 import type { z } from "zod"
-import { messageOf } from "../base/errors.ts"
+import { FsliveError, messageOf } from "../base/errors.ts"
 import { log, type Progress } from "../base/log.ts"
-import { type Child, startChild } from "../processes/child.ts"
+import { type Child, ChildEnded, startChild } from "../processes/child.ts"
 import { ensureHost, HostDoesNotCompile, type HostRecipe } from "../processes/host-build.ts"
 import type { Sdk } from "../processes/sdk.ts"
 import { compilerProtocol } from "../protocol/compiler.ts"
@@ -26,6 +26,7 @@ export type WholeBuild = z.infer<Requests["buildWhole"]["result"]>
 
 /** One deeply nested expression can hold the compiler for hours, and its repair must not wait for that. */
 const cancelLimitMs = 30_000
+const overflow = "The F# compiler overflowed its stack. Split the most deeply nested expression or type."
 
 /** One running compiler host. */
 export class CompilerHost {
@@ -52,11 +53,18 @@ export class CompilerHost {
   static async start(sdk: Sdk, progress: Progress, compilerFolder?: string): Promise<CompilerHost> {
     const folder = await CompilerHost.build(sdk, progress, compilerFolder)
     const args = [join(folder, "HostedCompilerServer.dll")]
-    const onOutput = (text: string): void => log(`Compiler host: ${text.trimEnd()}`)
-    return new CompilerHost(
-      await startChild(compilerProtocol, { command: sdk.dotnet, args, cwd: folder, onOutput }),
-      folder,
-    )
+    let hasOverflowed = false
+    const onOutput = (text: string): void => {
+      // The frames that follow would push everything else out of the log.
+      if (!hasOverflowed) log(`Compiler host: ${text.trimEnd()}`)
+      hasOverflowed ||= /^Stack overflow\./m.test(text)
+    }
+    const child = await startChild(compilerProtocol, { command: sdk.dotnet, args, cwd: folder, onOutput })
+    // Another host would fare no better, so this is no `ChildEnded`.
+    const explain = (error: unknown): never => {
+      throw hasOverflowed && error instanceof ChildEnded ? new FsliveError("unavailable", overflow) : error
+    }
+    return new CompilerHost({ ...child, request: (...call) => child.request(...call).catch(explain) }, folder)
   }
 
   private constructor(child: Child<typeof compilerProtocol>, folder: string) {

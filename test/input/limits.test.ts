@@ -77,12 +77,12 @@ describe("endless output and memory cost only the worker, and the error names th
   })
 
   test("of a test", async () => {
-    const { tests } = await call("test")
-    expect(tests).toMatchObject([
+    const { tests: results } = await call("test")
+    expect(results).toMatchObject([
       { name: "Tests.greedy", outcome: "failed", message: expect.stringMatching(overLimit) },
       { name: "Tests.loud", outcome: "passed" },
     ])
-    expect(JSON.stringify(tests).length).toBeLessThan(50_000)
+    expect(JSON.stringify(results).length).toBeLessThan(50_000)
   })
 
   test("of a hosted app", async () => {
@@ -228,11 +228,32 @@ describe("past a limit, the refusal is quick and names it", () => {
   })
 })
 
-test("a file that is nested without measure ends no host, and outline says when a syntax error cut it short", async () => {
-  const tests = join(root, "Tests/Tests.fs")
-  const text = `module Tests\nlet deep = ""${' + "a"'.repeat(60_000)}\n[<Xunit.Fact>]\nlet last () = ()`
-  await expect(call("ast", { file: tests, buffers: [{ file: tests, text }] })).rejects.toThrow("more than 1000 deep")
-  expect(logged()).not.toContain("Stack overflow")
+const tests = join(root, "Tests/Tests.fs")
+
+test("a type that overflows the compiler's stack is named as the cause, and ends one host once", async () => {
+  const about = { file: tests, buffers: [{ file: tests, text: `module Tests\ntype T = int${" list".repeat(60_000)}` }] }
+  const overflows = () => logged().split("Stack overflow.").length - 1
+  await expect(call("ast", about)).rejects.toThrow("more than 1000 deep")
+  expect(overflows()).toBe(0)
+  await expect(call("checkFile", about)).rejects.toThrow("overflowed its stack. Split the most deeply nested")
+  expect(overflows()).toBe(1)
+})
+
+test.runIf(process.env.FUZZ_TIMES)(
+  "the repair of an expression that holds the compiler is not held up for good",
+  async () => {
+    const sound = readFileSync(tests)
+    expect((await call("check", { files: [tests] })).ok).toBe(true)
+    writeFileSync(tests, `module Tests\nlet sum = 1${" + 1".repeat(20_000)}`)
+    const checking = cli.start(["check", tests])
+    await checking.waitFor("Compiling Tests", "stderr")
+    writeFileSync(tests, sound)
+    expect(await checking.ended).toMatchObject({ code: 0 })
+    expect(logged()).toContain("did not give up a superseded compile")
+  },
+)
+
+test("outline says when a syntax error may have cut it short", async () => {
   appendFileSync(tests, Buffer.from('\nlet cut = "\nlet lost = 1', "utf16le"))
   expect(await cli.run(["outline", tests])).toMatchObject({
     stdout: expect.stringContaining("function loud"),
