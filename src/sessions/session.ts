@@ -225,6 +225,7 @@ export class Session {
 
   async #reach(signal: AbortSignal): Promise<Ready | undefined> {
     if (!signal.aborted) this.#refuseIfStopped()
+    this.source.noteUse()
     return this.#readiness.reach(signal)
   }
 

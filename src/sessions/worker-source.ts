@@ -29,6 +29,7 @@ type Standby = {
 // What the user is waiting for comes first: the evaluation after a reset, and the tests after a save.
 const afterStartMs = 300
 const afterSaveMs = 3000
+const unusedLimitMs = 15 * 60_000
 
 /** Starts a session's workers, and keeps one ready that has run none of the user's code. */
 export class WorkerSource {
@@ -38,6 +39,8 @@ export class WorkerSource {
   #timer: NodeJS.Timeout | undefined
   #renewIn: ((delayMs: number) => void) | undefined
   #stopFollowing: Unsubscribe | undefined
+  #expiry: NodeJS.Timeout | undefined
+  #isDormant = false
 
   constructor(surroundings: Surroundings) {
     this.#surroundings = surroundings
@@ -94,14 +97,27 @@ export class WorkerSource {
     renewIn(afterStartMs)
   }
 
+  /** A session that is long unused has no standby, and saves start none, until it is used again. */
+  noteUse(): void {
+    if (this.#isDormant) this.#renewIn?.(afterSaveMs)
+    this.#isDormant = false
+    clearTimeout(this.#expiry)
+    this.#expiry = setTimeout(() => ((this.#isDormant = true), this.#endStandbys()), unusedLimitMs).unref()
+  }
+
   dropStandby(): void {
     clearTimeout(this.#timer)
     this.#renewIn = undefined
     this.#stopFollowing?.()
+    this.#endStandbys()
+  }
+
+  #endStandbys(): void {
     for (const { end } of this.#standbys.splice(0)) end.abort()
   }
 
   #renew(spec: SessionSpec, workspace: Workspace | undefined): void {
+    if (this.#isDormant) return
     const newest = this.#standbys.at(-1)
     if (newest && (!workspace?.latest?.ok || isCurrent(newest))) return
     const end = new AbortController()
