@@ -54,7 +54,7 @@ export async function keptLayout(project: Project, key: string, tools: Tools): P
   return record.startsWith(`${key}\n`) && isIntact(directory, join(parent, "kept.json")) ? directory : undefined
 }
 
-/** Lets `copy` fill a new folder in place of MSBuild. Undefined when it declines or fails. */
+/** Lets `copy` fill a new folder in place of MSBuild. Undefined when it declines. */
 export async function copyLayout(
   project: Project,
   tools: Tools,
@@ -62,7 +62,7 @@ export async function copyLayout(
 ): Promise<string | undefined> {
   const folder = await nextFolder(parentOf(project, tools))
   const directory = join(folder, "bin")
-  if (!(await copy(directory).catch(() => false))) return undefined
+  if (!(await copy(directory))) return undefined
   await writeFile(join(folder, finishedMark), "")
   return directory
 }

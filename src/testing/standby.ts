@@ -11,6 +11,8 @@ type Waiting = { readonly host: Promise<TestHost | undefined>; isWanted: boolean
 
 const warmUpLimitMs = 60_000
 const profileLimitMs = 2000
+/** With more test projects, most would have a standby that is never used. */
+const mostEagerProjects = 2
 
 /** One project's new hosts. The next is started and warmed up before it is needed. */
 export class Standby {
@@ -18,6 +20,7 @@ export class Standby {
   #waiting: Waiting | undefined
   #profile: { readonly program: HostProgram; readonly content: Buffer } | undefined
   #trustsProfiles = true
+  #uses = 0
   #retired: Promise<unknown> = Promise.resolve()
 
   constructor(workspace: Workspace) {
@@ -26,6 +29,8 @@ export class Standby {
 
   prepare(build: Build, program: HostProgram): void {
     if (this.#waiting || this.#workspace.closed.aborted) return
+    const testProjects = build.generation.solution.projects.filter(({ isTestProject }) => isTestProject)
+    if (this.#uses < 2 && testProjects.length > mostEagerProjects) return
     const waiting: Waiting = {
       isWanted: false,
       host: this.#retired
@@ -40,6 +45,7 @@ export class Standby {
 
   /** Lends a host for a run, or for good. A run of the whole suite is the model for what later hosts compile ahead. */
   async use<T>(build: Build, program: HostProgram, run: (host: TestHost) => Promise<Used<T>>): Promise<T> {
+    this.#uses++
     const host = await this.#take(build, program)
     try {
       const { result, isWhole, stays } = await run(host)

@@ -34,6 +34,7 @@ const saveAfterMs = 500
 /** Writing the results holds the daemon up, so a large suite's wait for a pause of this many times as long. */
 const pausePerSave = 30
 const idleAfterMs = 2000
+const endHostsAfterMs = 30 * 60_000
 
 /** The tests of one workspace. Requests take turns, so a later one finds an earlier one's results. */
 export class WorkspaceTests {
@@ -56,6 +57,7 @@ export class WorkspaceTests {
   readonly #turns = new Queue()
   readonly #found = new WeakMap<Generation, Found>()
   #idle = new AbortController()
+  readonly #expiry = setTimeout(() => this.#endHosts(), endHostsAfterMs).unref()
   #waiting = 0
   #isConfirming = false
   #hasNews = false
@@ -67,6 +69,7 @@ export class WorkspaceTests {
     this.#books = loadBooks(this.#booksFile)
     this.prober = new Prober(workspace, this.#books.units)
     workspace.closed.addEventListener("abort", () => {
+      clearTimeout(this.#expiry)
       this.#save()
       this.#keepOnly([])
     })
@@ -135,6 +138,7 @@ export class WorkspaceTests {
       void setTimeout(() => signal.aborted || work(), milliseconds).unref()
     later(prepareAfterMs, () => this.#projects.forEach((project) => project.prepare()))
     later(Math.max(saveAfterMs, pausePerSave * this.#savingMs), () => this.#save())
+    this.#expiry.refresh()
     this.rested.emit()
     if (generation.ok && !generation.unsaved)
       later(idleAfterMs, () => {
@@ -160,6 +164,10 @@ export class WorkspaceTests {
     }
     found.isConfirmed = due.length > 0
     if (found.isConfirmed) this.confirmed.emit(generation)
+  }
+
+  #endHosts(): void {
+    if (!this.isRunning) for (const project of this.#projects.values()) void project.dispose()
   }
 
   #foundFor(generation: Generation): Found {

@@ -72,13 +72,13 @@ export class Adoptions {
     return hashOf(...closureOf(snapshot, project).map((one) => one.id + codeKeyOf(snapshot, one) + routeOf(one)))
   }
 
-  #usersBuild(snapshot: Snapshot, project: Project): Finished | string {
+  #usersBuild(snapshot: Snapshot, project: Project): Finished | string | undefined {
     const proved = this.#proved.get(snapshot) ?? new Set()
     this.#proved.set(snapshot, proved)
     const isProved = (member: Project): boolean =>
       proved.has(member) || typeof this.#usersBuild(snapshot, member) === "object"
-    const doubtful = closureOf(snapshot, project).find((member) => member !== project && !isProved(member))
-    const found = doubtful ? `that of ${doubtful.name} is not current` : readUsersBuild(snapshot, project)
+    if (!closureOf(snapshot, project).every((member) => member === project || isProved(member))) return undefined
+    const found = readUsersBuild(snapshot, project)
     if (typeof found === "object") proved.add(project)
     return found
   }
