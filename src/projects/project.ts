@@ -71,6 +71,8 @@ export type StockBuild = {
   readonly generatedSources: readonly string[]
   /** What MSBuild would record of the compiler's files, references, defines and language version. */
   readonly inputsHash: string
+  /** MSBuild itself turns the compiler's warnings into errors, so a build that failed leaves all its output. */
+  readonly mayFailLate: boolean
 }
 
 export type Solution = {

@@ -28,6 +28,9 @@ export function stockBuildOf(description: Description, references: readonly Desc
       .list("sources")
       .flatMap((source) => (source.startsWith(ownFolder) ? join(folder, source.slice(ownFolder.length)) : [])),
     inputsHash: hashAsMsBuild(inputs),
+    mayFailLate:
+      description.property("MSBuildTreatWarningsAsErrors").toLowerCase() === "true" ||
+      description.list("promoted").some((code) => /^(FS|CS|CA|BC)\d+$/i.test(code)),
   }
 }
 

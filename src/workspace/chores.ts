@@ -3,9 +3,6 @@ import { isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
 import { Usage } from "../base/usage.ts"
 
-/** Longer than the pauses within one answer, such as between the start of a REPL worker and its first evaluation. */
-const quietMs = 4000
-
 /** Work that nobody waits for, which must not take a core from an answer. */
 export class Chores {
   readonly #answers = new Usage()
@@ -16,14 +13,14 @@ export class Chores {
   }
 
   /** An abort drops a chore that has not begun. */
-  whenQuiet(signal: AbortSignal, chore: () => Promise<void>): void {
+  whenQuiet(quietMs: number, signal: AbortSignal, chore: () => Promise<void>): void {
     this.#answers.touch()
-    this.#quiet(signal)
+    this.#quiet(quietMs, signal)
       .then(chore)
       .catch((error: unknown) => signal.aborted || isCancellation(error) || log(`Left undone: ${messageOf(error)}`))
   }
 
-  async #quiet(signal: AbortSignal): Promise<void> {
+  async #quiet(quietMs: number, signal: AbortSignal): Promise<void> {
     while (this.#answers.idleMs < quietMs)
       await delay(quietMs - this.#answers.idleMs, undefined, { signal, ref: false })
   }

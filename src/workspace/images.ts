@@ -26,8 +26,13 @@ export class Images {
 
   /** Keeps the images on disk until the work ends. */
   async reading<T>(images: readonly Image[], work: () => Promise<T>): Promise<T> {
-    const count = (change: number): void =>
-      images.forEach((image) => this.#readers.set(image, (this.#readers.get(image) ?? 0) + change))
+    const count = (change: number): void => {
+      for (const image of images) {
+        const readers = (this.#readers.get(image) ?? 0) + change
+        if (readers > 0) this.#readers.set(image, readers)
+        else this.#readers.delete(image)
+      }
+    }
     count(1)
     try {
       return await work()
@@ -44,8 +49,7 @@ export class Images {
       .filter((image) => {
         const rank = newer.get(image.project) ?? 0
         newer.set(image.project, rank + 1)
-        if (rank < keptPerProject || needed.has(image) || this.#readers.get(image)) return true
-        this.#readers.delete(image)
+        if (rank < keptPerProject || needed.has(image) || this.#readers.has(image)) return true
         rm(dirname(image.path), { recursive: true, force: true }).catch(() => {})
         return false
       })

@@ -43,6 +43,10 @@ const makersFor = {
   compiling: [],
 } as const satisfies Record<string, readonly Maker[]>
 
+/** Longer than the pauses within one answer, such as between the start of a REPL worker and its first evaluation. */
+const warmAfterMs = 4000
+/** Storing a project's image means linking it whole, which the next save should seldom have to wait for. */
+const keepAfterMs = 30_000
 const keepAtCloseMs = 1500
 
 type Origin = { readonly snapshot: Snapshot; readonly compiled: CompiledSolution }
@@ -300,19 +304,21 @@ export class LiveWorkspace implements Workspace {
     this.#origins.set(generation, { snapshot, compiled })
     this.latest = generation
     this.generations.emit(generation)
-    this.#chores.whenQuiet(superseded, () => this.#tidyUp(generation))
+    this.#chores.whenQuiet(previous ? keepAfterMs : warmAfterMs, superseded, () => this.#keep(generation, superseded))
+    if (generation.projects.some(({ adoptedFrom }) => adoptedFrom))
+      this.#chores.whenQuiet(warmAfterMs, superseded, () => this.#warmUp())
     return generation
   }
 
-  /** Stores the images for the next daemon, and has the compiler and MSBuild ready for the first save. */
-  async #tidyUp(generation: Generation): Promise<void> {
-    await this.#keep(generation, generation.superseded)
-    if (!this.watching || !generation.projects.some(({ adoptedFrom }) => adoptedFrom)) return
+  /** Has the compiler and MSBuild go through what was adopted, so that the first save finds them ready. */
+  async #warmUp(): Promise<void> {
+    if (!this.watching) return
     const compiled = await this.#current(makersFor.compiling)
     for (const { project, state } of compiled.projects)
       if (state === "compiled" && this.#layouts.has(project)) await this.build(compiled, project)
   }
 
+  /** Stores the images for the next daemon. */
   #keep(generation: Generation, signal: AbortSignal): Promise<void> {
     const { snapshot, compiled } = this.#originOf(generation)
     return this.#adoptions.keep(snapshot, compiled.compilations, signal)

@@ -124,6 +124,8 @@ test("an assembly is not taken unless it can be shown to be of these sources, op
     utimesSync(file, atime, mtime)
   }
   expect(refusal()).toHaveProperty("assembly")
+  const strict = { ...named("Lib"), stockBuild: { ...stockBuild, mayFailLate: true } }
+  expect(readUsersBuild(snapshot(), strict)).toMatch(/warnings may have failed/)
   rewrite(path)
   expect(refusal()).toBe(`${path} may have changed after the compiler had read it`)
   rewrite(source)

@@ -12,13 +12,14 @@ import { closureOf, type Snapshot, sourcesOf } from "../snapshot.ts"
 import type { Finished } from "./finished.ts"
 
 /**
- * What the user's own build made of a project, or why that cannot be shown to come from the snapshot. Undefined if it has none.
- * The builds of the projects that it references must have passed this test.
+ * What the user's own build made of a project, if anything, or why that cannot be shown to come from the snapshot. The
+ * builds of the projects that it references must have passed this test.
  */
 export function readUsersBuild(snapshot: Snapshot, project: Project): Finished | string | undefined {
-  const { compiled, output, inputsHash } = project.stockBuild
+  const { compiled, output, inputsHash, mayFailLate } = project.stockBuild
   const [assembly, copy] = [read(compiled), read(output)]
   if (!assembly || !copy) return undefined
+  if (mayFailLate) return "its warnings may have failed that build"
   if (!assembly.equals(copy)) return "its build did not finish, or changed the assembly afterwards"
   if (read(inputsFileOf(project))?.toString().trim() !== inputsHash)
     return `it had other files, references or defines, by ${inputsFileOf(project)}`
