@@ -4,7 +4,7 @@ import { z } from "zod"
 import { aborted } from "../base/aborted.ts"
 import { FsliveError, isCancellation } from "../base/errors.ts"
 import { explanation, testReport, trace } from "../testing/report.ts"
-import { testScope } from "../testing/scope.ts"
+import { isWhole, testScope } from "../testing/scope.ts"
 import type { Asking } from "../testing/testing.ts"
 import type { Generation } from "../workspace/generation.ts"
 import { type Call, defineOperation, place } from "./define.ts"
@@ -120,7 +120,7 @@ const watch = defineOperation({
     call.plugins.follow(workspace, (event) => call.send({ type: "event", event }), ended)
     try {
       await withProgress(workspace, call, async () => {
-        await show(await workspace.runnable())
+        await show(await workspace.runnable({ forAllTests: isWhole(testScope.parse(input)) }))
         await aborted(ended)
       })
     } finally {

@@ -113,7 +113,7 @@ export class Testing {
     use: (answer: Answer) => T | Promise<T>,
   ): Promise<T> {
     for (;;) {
-      const generation = await workspace.runnable()
+      const generation = await workspace.runnable({ forAllTests: isWhole(asking.scope) })
       try {
         const answer = await this.#answer(workspace, generation, asking, signal)
         const { tests, problems } = answer.report

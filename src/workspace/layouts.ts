@@ -21,7 +21,7 @@ type Request = {
   readonly snapshot: Snapshot
   readonly project: Project
   readonly images: readonly Image[]
-  readonly outcomes: readonly ProjectOutcome[]
+  readonly outcomes: readonly Pick<ProjectOutcome, "project" | "adoptedFrom">[]
 }
 
 type Known = {

@@ -17,6 +17,7 @@ import { Adoptions } from "./adoption/adoptions.ts"
 import { Chores } from "./chores.ts"
 import { Disk } from "./disk.ts"
 import type { Build, Generation, Unlinked } from "./generation.ts"
+import { giveHeadStart } from "./head-start.ts"
 import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
@@ -83,6 +84,7 @@ export class LiveWorkspace implements Workspace {
   #pass: Pass | undefined
   #samples: readonly string[] = []
   #draft: AbortController | undefined
+  #expectsTests = false
   #closed: Promise<void> | undefined
 
   constructor(target: Target, directory: string) {
@@ -132,7 +134,8 @@ export class LiveWorkspace implements Workspace {
     return this.#asked(makersFor.diagnostics)
   }
 
-  runnable(): Promise<Generation> {
+  runnable({ forAllTests = false } = {}): Promise<Generation> {
+    this.#expectsTests ||= forAllTests
     return this.#asked(makersFor.running)
   }
 
@@ -289,7 +292,13 @@ export class LiveWorkspace implements Workspace {
     this.#samples = samples.map(({ path }) => path)
     if (samples.length > 0) this.#follow()
     await this.#warm.noteSamples(samples)
-    const compiled = await this.#compiler.compile(snapshot, superseded, makers)
+    const compiled = await this.#compiler.compile(snapshot, superseded, {
+      makers,
+      onCompiled: (project, compilations) => {
+        if (this.#expectsTests && !previous)
+          giveHeadStart({ images: this.#images, layouts: this.#layouts }, snapshot, project, compilations)
+      },
+    })
     superseded.throwIfAborted()
     const generation: Generation = {
       number: (this.latest?.number ?? 0) + 1,

@@ -28,6 +28,13 @@ export type References = {
   readonly isSettled: boolean
 }
 
+export type CompileOptions = {
+  /** A project that has not been compiled yet may adopt a finished image of one of these. */
+  readonly makers?: readonly Maker[]
+  /** Called as soon as the compiler has found a project to be without errors. */
+  readonly onCompiled?: (project: Project, compilations: ReadonlyMap<string, Compilation>) => void
+}
+
 type Remembered = { readonly key: string; readonly compilation: Compilation; readonly output: Image }
 
 /** Compiles the projects of a snapshot in order, and only those whose inputs have changed. */
@@ -49,17 +56,16 @@ export class SolutionCompiler {
     this.#progress = progress
   }
 
-  /** A project that has not been compiled yet may adopt a finished image of one of the makers. */
-  async compile(snapshot: Snapshot, signal: AbortSignal, makers: readonly Maker[] = []): Promise<CompiledSolution> {
+  async compile(snapshot: Snapshot, signal: AbortSignal, options: CompileOptions = {}): Promise<CompiledSolution> {
     const fresh = new Map<string, Compilation>()
-    let compilations = await this.#compileAll(snapshot, fresh, signal, makers)
+    let compilations = await this.#compileAll(snapshot, fresh, signal, options)
     // Whether a private name exists decides which error its use elsewhere gets.
     const errors = Array.from(compilations.values()).flatMap(errorsOf)
     const misleading = Array.from(compilations)
       .filter(([, { staleNames }]) => staleNames.some((name) => errors.some(({ message }) => message.includes(name))))
       .map(([id]) => id)
     if (misleading.length > 0)
-      compilations = await this.#compileAll(snapshot, fresh, signal, makers, new Set(misleading))
+      compilations = await this.#compileAll(snapshot, fresh, signal, options, new Set(misleading))
 
     const { solution } = snapshot.loaded
     for (const memory of [this.#compiled, this.#references, this.#bases])
@@ -112,7 +118,7 @@ export class SolutionCompiler {
     snapshot: Snapshot,
     fresh: Map<string, Compilation>,
     signal: AbortSignal,
-    makers: readonly Maker[],
+    { makers = [], onCompiled }: CompileOptions,
     exposePrivateNamesOf: ReadonlySet<string> = new Set(),
   ): Promise<Map<string, Compilation>> {
     const { solution } = snapshot.loaded
@@ -147,6 +153,7 @@ export class SolutionCompiler {
         fresh.set(project.id, compilation)
       }
       compilations.set(project.id, known.compilation)
+      if (!hasErrors(known.compilation.diagnostics)) onCompiled?.(project, compilations)
     }
     return compilations
   }

@@ -26,9 +26,9 @@ export interface Workspace {
   current(): Promise<Generation>
   /**
    * The same, for running its code. It can come sooner, from the user's own build, and then lacks that build's warnings
-   * until a generation of the same sources follows it.
+   * until a generation of the same sources follows it. For all tests, their projects are laid out while others compile.
    */
-  runnable(): Promise<Generation>
+  runnable(purpose?: { readonly forAllTests: boolean }): Promise<Generation>
   /** A generation for the disk with these texts over it, which only the caller sees. The next draft or save supersedes it. */
   draft(texts: readonly UnsavedText[]): Promise<Generation>
   /**
