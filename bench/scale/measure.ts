@@ -1,4 +1,6 @@
 import { join } from "node:path"
+import { setTimeout as delay } from "node:timers/promises"
+import { keepAfterMs } from "../../src/workspace/live-workspace.ts"
 import { range } from "../generate.ts"
 import type { Sample } from "../ours.ts"
 import { warmUps } from "../plan.ts"
@@ -71,6 +73,8 @@ async function measureUnbuilt(bench: Bench): Promise<void> {
   const desk = await Desk.open(plan, shop)
   await measureSaves(bench, desk)
   await desk.close()
+  // The images are stored after a pause. Linking them gets a second for each 10,000 lines.
+  if (wants("start")) await delay(keepAfterMs + shop.lines / 10)
   await timeFslive(plan, shop, ["stop"])
   if (wants("start")) note({ seenBefore: await timeFslive(plan, shop, ["test"]) })
   await timeFslive(plan, shop, ["stop"])

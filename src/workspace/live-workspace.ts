@@ -47,7 +47,7 @@ const makersFor = {
 /** Longer than the pauses within one answer, such as between the start of a REPL worker and its first evaluation. */
 const warmAfterMs = 4000
 /** Storing a project's image means linking it whole, which the next save should seldom have to wait for. */
-const keepAfterMs = 30_000
+export const keepAfterMs = 30_000
 const keepAtCloseMs = 1500
 
 type Origin = { readonly snapshot: Snapshot; readonly compiled: CompiledSolution }
