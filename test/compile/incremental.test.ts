@@ -1,12 +1,16 @@
 // Which files an edit makes the compiler go over. The differential test shows that this is enough.
-import { basename } from "node:path"
+import { basename, join } from "node:path"
 import { expect, test } from "vitest"
+import { memoryOf } from "../../src/processes/memory-use.ts"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { operationsOf } from "../support/operations.ts"
+import { descendantsOf } from "../support/processes.ts"
 import { type Settings, shopFiles, start } from "./shop.ts"
 
 const root = temporaryFolder(shopFiles(start))
-const cli = createCli({ cwd: root })
+// The runtime would size its young generation by the processor's cache, and memory would differ by machine.
+const cli = createCli({ cwd: root, env: { DOTNET_GCgen0size: "4000000" } })
 let settings = start
 
 async function compiledAfter(change: Partial<Settings>) {
@@ -63,3 +67,25 @@ test("saving the same text makes no new generation", async () => {
   const { generation } = await compiledAfter({})
   expect((await compiledAfter({})).generation).toBe(generation)
 })
+
+test.runIf(process.platform === "linux")(
+  "old states are let go, and no type is taken for its former self",
+  async () => {
+    const call = operationsOf(cli, root)
+    const { pid } = await call("status")
+    const megabytes = async () =>
+      [...(await memoryOf(descendantsOf(pid), async () => "")).values()].reduce((sum, bytes) => sum + bytes) / 1e6
+    const before = await megabytes()
+    // Each makes a new Size, which Orders.fs and the tests of another project use.
+    for (let edit = 0; edit < 16; edit++) {
+      settings = { ...settings, caseOrder: `Small | Medium | Large | Other${edit}` }
+      writeFiles(root, shopFiles(settings))
+      expect(await call("check")).toMatchObject({
+        ok: true,
+        compiledFiles: expect.arrayContaining([join(root, "Tests/Tests.fs")]),
+      })
+    }
+    // The collector's slack alone comes to about 100.
+    expect((await megabytes()) - before).toBeLessThan(250)
+  },
+)
