@@ -8,11 +8,20 @@ import { projectFile, temporarySolution } from "../support/solution.ts"
 import { earlier, edits, version } from "./edits.ts"
 import { effect, runApp } from "./running.ts"
 
+// In one file, all the modules would be compiled for each edit, which would be most of this test's time.
+const fileOf = (index: number) => `Edits${Math.floor(index / 10)}`
+const nameOf = (index: number) => `${fileOf(index)}+E${index}`
+const files = [...new Set(edits.map((_, index) => fileOf(index)))]
+
 const program = `open System
+
+// Each file's initialiser has run before its first edit.
+for file in [ ${files.map((file) => `"${file}"`).join("; ")} ] do
+    Type.GetType($"{file}, Lib").GetProperty("started").GetValue null |> ignore
 
 let answer (name: string) =
     let probeIn (holder: string) = Type.GetType holder |> Option.ofObj |> Option.bind (_.GetMethod("probe") >> Option.ofObj)
-    match probeIn $"Uses+{name}" |> Option.orElse (probeIn $"Edits+{name}, Lib") with
+    match probeIn $"Uses+{name.Split('+')[1]}" |> Option.orElse (probeIn $"{name}, Lib") with
     | Some probe -> try sprintf "%A" (probe.Invoke(null, null)) with error -> $"threw {error.GetBaseException()}"
     | None -> string (IO.FileInfo(Reflection.Assembly.Load("Lib").Location).OpenRead().Length)
 
@@ -29,16 +38,18 @@ const padding = (index: number) => `module Padding${index} =
 `
 
 function sources(edited: ReadonlySet<number>) {
-  const modules = (part: "lib" | "app") =>
-    edits.flatMap((edit, index) => {
-      const code =
-        edit[part] && `${part === "app" ? `open Edits.E${index}\n` : ""}${version(edit[part], edited.has(index))}`
-      return code ? [`module E${index} =\n${code.replace(/^/gm, "    ")}\n`] : []
-    })
-  return {
-    "Lib/Edits.fs": ["module Edits\n", ...modules("lib")].join("\n"),
-    "App/Uses.fs": ["module Uses\n", ...modules("app")].join("\n"),
+  const moduleOf = (index: number, part: "lib" | "app") => {
+    const code = edits[index]![part]
+    const opening = part === "app" ? `open ${fileOf(index)}.E${index}\n` : ""
+    return code ? `module E${index} =\n${(opening + version(code, edited.has(index))).replace(/^/gm, "    ")}\n\n` : ""
   }
+  const texts: Record<string, string> = { "App/Uses.fs": "module Uses\n\n" }
+  for (const index of edits.keys()) {
+    const path = `Lib/${fileOf(index)}.fs`
+    texts[path] = (texts[path] ?? `module ${fileOf(index)}\n\nlet started = string 0\n\n`) + moduleOf(index, "lib")
+    texts["App/Uses.fs"] += moduleOf(index, "app")
+  }
+  return texts
 }
 
 // A save of the large assembly takes seconds, so it gets the edits that its long tables bear on, and a share of the rest.
@@ -50,7 +61,7 @@ describe.each([
 ])("in $size", ({ paddings, leastBytes, seed, every }) => {
   const all = new Set(edits.keys())
   const root = temporarySolution({
-    "Lib/Lib.fsproj": projectFile({ sources: ["Padding.fs", "Earlier.fs", "Edits.fs"] }),
+    "Lib/Lib.fsproj": projectFile({ sources: ["Padding", "Earlier", ...files].map((file) => `${file}.fs`) }),
     "Lib/Earlier.fs": earlier,
     "Lib/Padding.fs": `namespace Padding\n\n${Array.from({ length: paddings }, (_, index) => padding(index)).join("\n")}`,
     "App/App.fsproj": projectFile({
@@ -69,7 +80,7 @@ describe.each([
 
   async function freshAnswers(of: ReadonlySet<number>) {
     writeFiles(root, sources(of))
-    const { stdout, stderr } = await cli.run(["run"], { stdin: edits.map((_, index) => `E${index}\n`).join("") })
+    const { stdout, stderr } = await cli.run(["run"], { stdin: edits.map((_, index) => `${nameOf(index)}\n`).join("") })
     const answers = Array.from(stdout.matchAll(/<<<(.*?)>>>/gs), ([, answer]) => answer!)
     expect(answers, stderr).toHaveLength(edits.length)
     expect(answers.filter((answer) => answer.startsWith("threw"))).toEqual([])
@@ -79,9 +90,7 @@ describe.each([
   async function toggle(index: number) {
     const before = sources(edited)
     if (!edited.delete(index)) edited.add(index)
-    const changed = Object.entries(sources(edited)).filter(
-      ([path, text]) => before[path as keyof typeof before] !== text,
-    )
+    const changed = Object.entries(sources(edited)).filter(([path, text]) => before[path] !== text)
     writeFiles(root, Object.fromEntries(changed))
     const { generation, diagnostics } = await call("check")
     expect(diagnostics.filter(({ severity }: { severity: string }) => severity === "error")).toEqual([])
@@ -96,7 +105,7 @@ describe.each([
     await app?.ended
     writeFiles(root, sources(edited))
     app = runApp(cli)
-    expect(Number(await app.ask("size"))).toBeGreaterThan(leastBytes)
+    expect(Number(await app.ask("its+size"))).toBeGreaterThan(leastBytes)
   }
 
   beforeAll(async () => {
@@ -115,13 +124,13 @@ describe.each([
 
   test.each(tried)("$name", async ({ index, kept, restarts, invisible, whole }) => {
     expect(fresh.before[index] === fresh.after[index] && kept === undefined).toBe(invisible ?? false)
-    expect(await app.ask(`E${index}`)).toBe(fresh.before[index])
+    expect(await app.ask(nameOf(index))).toBe(fresh.before[index])
     const { outcome, reason, phases } = await toggle(index)
     const tookWhole = "link whole" in phases
     expect(tookWhole).toBe(whole ?? tookWhole)
     // An edit that the probe cannot see may have changed nothing.
     expect({ outcome: invisible && outcome === "unchanged" ? "patched" : outcome, reason }).toEqual(effect(restarts))
-    expect(await app.ask(`E${index}`)).toBe(kept ?? fresh.after[index])
+    expect(await app.ask(nameOf(index))).toBe(kept ?? fresh.after[index])
   })
 
   test(`a chain of ${chainLength} edits and reverts in one process (seed ${seed})`, async () => {
@@ -134,7 +143,7 @@ describe.each([
     for (const index of fc.sample(fc.constantFrom(...chosen!), { seed, numRuns: chainLength })) {
       expect(await toggle(index), edits[index]!.name).toMatchObject({ reason: null })
       for (const probed of chosen!)
-        expect(await app.ask(`E${probed}`), edits[probed]!.name).toBe(
+        expect(await app.ask(nameOf(probed)), edits[probed]!.name).toBe(
           fresh[edited.has(probed) ? "after" : "before"][probed],
         )
     }

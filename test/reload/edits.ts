@@ -304,15 +304,15 @@ const restarts = [
   edit(
     "a held closure's added capture",
     "let held = ResizeArray<int -> int>()\nlet add n = held.Add(fun x -> x + «1¦n»)\nlet probe () =\n    add 5\n    held[0] 1",
-    { restarts: /the closure at Edits.fs:\d+ changed, and a live value/ },
+    { restarts: /the closure at Edits\d+.fs:\d+ changed, and a live value/ },
   ),
   edit("a start-up statement", 'let log = ResizeArray<string>()\nlog.Add "«a¦b»"\nlet probe () = log[0]', {
-    restarts: /the start-up code at Edits.fs:\d+ changed/,
+    restarts: /the start-up code at Edits\d+.fs:\d+ changed/,
   }),
   edit(
     "a value that a start-up statement took",
     "let log = ResizeArray<string>()\nlet v = string «1¦2»\nlog.Add v\nlet probe () = log[0]",
-    { restarts: /\.v changed, and the start-up code at Edits.fs:\d+ has used it/ },
+    { restarts: /\.v changed, and the start-up code at Edits\d+.fs:\d+ has used it/ },
   ),
   edit(
     "a running frame",
