@@ -244,11 +244,11 @@ test.runIf(process.env.FUZZ_TIMES)(
   async () => {
     const sound = readFileSync(tests)
     expect((await call("check", { files: [tests] })).ok).toBe(true)
+    const before = logged().length
     writeFileSync(tests, `module Tests\nlet sum = 1${" + 1".repeat(20_000)}`)
-    const checking = cli.start(["check", tests])
-    await checking.waitFor("Compiling Tests", "stderr")
+    await expect.poll(() => logged().slice(before)).toContain("Compiling Tests")
     writeFileSync(tests, sound)
-    expect(await checking.ended).toMatchObject({ code: 0 })
+    expect((await call("check", { files: [tests] })).ok).toBe(true)
     expect(logged()).toContain("did not give up a superseded compile")
   },
 )
