@@ -2,7 +2,7 @@
 import { setTimeout as delay } from "node:timers/promises"
 import { expect } from "vitest"
 import { isRunning } from "../support/processes.ts"
-import { diceFor, isWhole, type Rig, signal } from "./rig.ts"
+import { diceFor, expectNothingLost, isWhole, type Rig, signal } from "./rig.ts"
 import { rightOr, type Work, works } from "./works.ts"
 
 type Kind = {
@@ -56,7 +56,7 @@ export function plannedKills(): [Victim, Work[]][] {
 }
 
 /** `meanwhile` runs while there is no daemon, if that is the victim. */
-export async function killDuring(rig: Rig, victim: Victim, during: Work[], meanwhile = () => {}) {
+export async function expectRecoveryFromKill(rig: Rig, victim: Victim, during: Work[], meanwhile = () => {}) {
   const { command, serves, isPassing, errors = {} }: Kind = kinds[victim]
   const dice = diceFor(victim + during.join())
   const starter = serves[0]!
@@ -83,20 +83,23 @@ export async function killDuring(rig: Rig, victim: Victim, during: Work[], meanw
     signal(pids, "SIGKILL")
   }
   await expect.poll(() => pids.filter(isRunning)).toEqual([])
-  const failures = await outcomes.finally(async () => {
-    if (victim !== "daemon") return
+  await outcomes.catch(() => {})
+  if (victim === "daemon") {
     // A command that found no daemon has started one without the preload.
     await rig.cli.stop()
     meanwhile()
     await rig.start()
-  })
+  }
+  const failures = await outcomes
 
   for (const [index, one] of asked.entries()) if (failures[index] || !isPassing) await works[one](rig)
+  // A running app would have each later change of the project laid out.
+  if (victim === "app" && !isWhole) await rig.call("app-stop")
   // Nothing but its age tells a build host from the workspace's own.
   if (asked.includes("build"))
     signal(
       rig.find(compilerHost).filter((pid) => !hostsBefore.includes(pid)),
       "SIGKILL",
     )
-  await rig.expectNothingLost()
+  await expectNothingLost(rig)
 }

@@ -56,7 +56,8 @@ export class Rig {
       FAULTS_FILE: this.#faultsFile,
       NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, "failing-fs.cjs"))}`,
     }
-    expect(await runProcess(program!, args, { cwd: this.root, env })).toMatchObject({ code: 0 })
+    const { code, stderr } = await runProcess(program!, args, { cwd: this.root, env })
+    if (code !== 0) throw new Error(stderr)
     const { value } = await this.cli.json(["status"])
     this.daemon = { ...value, token: readFileSync(value.tokenFile, "utf8") }
   }
@@ -125,14 +126,15 @@ export class Rig {
       .filter(({ pid, command }) => this.#seen.get(pid) === command && !owned.includes(pid))
       .map(({ command }) => command)
   }
+}
 
-  async expectNothingLost() {
-    await expect.poll(() => this.orphans()).toEqual([])
-    this.find(/./)
-    const { entries } = await this.call("session-history", { all: true, limit: 10_000 })
-    const stored = entries.filter(({ outcome }: any) => outcome === "succeeded").map(({ code }: any) => code)
-    expect(stored).toEqual(expect.arrayContaining(this.acknowledged))
-  }
+/** No process has lost its daemon, and each evaluation that was answered is in the history. */
+export async function expectNothingLost(rig: Rig) {
+  await expect.poll(() => rig.orphans()).toEqual([])
+  rig.find(/./)
+  const { entries } = await rig.call("session-history", { all: true, limit: 10_000 })
+  const stored = entries.filter(({ outcome }: any) => outcome === "succeeded").map(({ code }: any) => code)
+  expect(stored).toEqual(expect.arrayContaining(rig.acknowledged))
 }
 
 export function signal(pids: readonly number[], name: NodeJS.Signals) {
