@@ -174,6 +174,8 @@ type internal FileCompiler(setup: Setup, referenced: Scope, earlier: FileCompile
         let (attributes, implementation, types), checking =
             timings.Measure "check" (fun () -> check inputs input cancellation)
 
+        Caches.trim globals
+
         if types.CreatesGeneratedProvidedTypes then
             raise (Unsupported "it uses a generative type provider")
 

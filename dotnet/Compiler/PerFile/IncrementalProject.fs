@@ -318,7 +318,8 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
         let compiledNow = ResizeArray()
 
         let parses =
-            syntax |> List.forall (fun (_, file) -> not (Reporting.hasErrors file.Diagnostics))
+            syntax
+            |> List.forall (fun (_, file) -> not (Reporting.hasErrors file.Diagnostics))
 
         if parses then
             lastParsed <- syntax

@@ -152,6 +152,8 @@ module internal Setup =
 
         builder.conditionalDefines <- "COMPILED" :: builder.conditionalDefines
         builder.parallelIlxGen <- false
+        // As fsc does. Caches.fs then bounds the caches.
+        builder.compilationMode <- CompilationMode.OneOff
         // Parsing has noted in them where each warning is switched off, and the parsed files are kept.
         earlier
         |> Option.iter (fun setup -> builder.diagnosticsOptions <- setup.Config.diagnosticsOptions)
