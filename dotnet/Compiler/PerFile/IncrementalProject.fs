@@ -160,18 +160,6 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
 
         snd exposed.Value
 
-    /// fsc stops after the first stage that has errors.
-    let rec upToFirstErrors (stages: (unit -> Diagnostic list) list) =
-        match stages with
-        | [] -> []
-        | stage :: later ->
-            let diagnostics = stage ()
-
-            if Reporting.hasErrors diagnostics then
-                diagnostics
-            else
-                diagnostics @ upToFirstErrors later
-
     let compile
         (syntax: (string * ParsedFile) list)
         exposePrivateNames
@@ -184,46 +172,7 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
         let files =
             lazy (compileAll syntax exposePrivateNames compiledNow timings cancellation)
 
-        let ofFiles (stage: CompiledFile -> Diagnostic list) =
-            files.Value |> List.ofArray |> List.collect stage
-
-        let ofProject phase (work: unit -> unit) =
-            snd (Reporting.collect setup.Config phase (fun _ -> work ()))
-
-        let diagnostics =
-            upToFirstErrors
-                [
-                    fun () ->
-                        setup.Diagnostics
-                        @ List.collect (fun (_, file: ParsedFile) -> file.Diagnostics) syntax
-                    fun () ->
-                        ofFiles _.Checking
-                        @ ofProject BuildPhase.TypeCheck (fun () ->
-                            CheckClosedInputSetFinish([], (Array.last files.Value).After.Types) |> ignore)
-                    fun () -> ofFiles _.Optimizing
-                    fun () -> ofFiles _.Generating
-                    fun () ->
-                        timings.Measure "generate" (fun () ->
-                            ofProject BuildPhase.Output (fun () ->
-                                Linker.assemble
-                                    setup
-                                    files.Value
-                                    {
-                                        Attributes = []
-                                        Signature = []
-                                        Inlines = []
-                                    }
-                                |> ignore))
-                ]
-
-        // A failure inside the compiler may come from how we drive it, so the whole compiler has the last word.
-        if
-            diagnostics
-            |> List.exists (fun diagnostic ->
-                diagnostic.Message.Contains("internal error", StringComparison.OrdinalIgnoreCase))
-        then
-            raise (Unsupported "the compiler reported an internal error")
-
+        let diagnostics = Results.diagnosticsOf setup (List.map snd syntax) files timings
         let compiled = if files.IsValueCreated then files.Value else [||]
         let failed = Reporting.hasErrors diagnostics
 
@@ -247,22 +196,8 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
                        <= setup.Config.maxErrors
                 WholeProjectReason = None
                 CompiledFiles = Array.ofSeq (Seq.distinct compiledNow)
-                Surface =
-                    Fingerprint.ofData
-                        [
-                            for { After = after } in compiled ->
-                                after.TypesPrint,
-                                after.Scope.Head.Print,
-                                after.PrivateNames,
-                                after.Backend |> Option.map _.InlinesPrint
-                        ]
-                StaleNames =
-                    [|
-                        for file in compiled do
-                            yield!
-                                Set.union file.PrivateNames file.After.PrivateNames
-                                - Set.intersect file.PrivateNames file.After.PrivateNames
-                    |]
+                Surface = Results.surfaceOf compiled
+                StaleNames = Results.staleNamesOf compiled
                 Makeup = if failed then None else Some(Pieces.makeupOf lastGood)
                 Phases = timings.Phases
             }
