@@ -24,7 +24,7 @@ export type OutlineAnswer = z.infer<Requests["outline"]["result"]>
 export type PerFileBuild = z.infer<Requests["buildPerFile"]["result"]>
 export type WholeBuild = z.infer<Requests["buildWhole"]["result"]>
 
-/** One deeply nested expression can hold the compiler for hours, and its repair must not wait for that. */
+/** One deeply nested expression can hold the compiler for many minutes, and its repair must not wait for that. */
 const cancelLimitMs = 30_000
 const overflow = "The F# compiler overflowed its stack. Split the most deeply nested expression or type."
 

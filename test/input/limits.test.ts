@@ -3,8 +3,9 @@ import { appendFileSync, readFileSync, statSync, truncateSync, writeFileSync } f
 import { join } from "node:path"
 import fc from "fast-check"
 import { describe, expect, test } from "vitest"
-import { limits } from "../../src/base/limits.ts"
+import { limits, Overloaded } from "../../src/base/limits.ts"
 import { newPageKey } from "../../src/http/page-key.ts"
+import { ScriptWorkers } from "../../src/scripts/workers.ts"
 import { ask } from "../daemon/requests.ts"
 import { startEditor } from "../language/editor.ts"
 import { connector } from "../mcp/clients.ts"
@@ -32,11 +33,14 @@ const root = temporaryFolder({
   "Tests/Tests.fs": onWindows(`module Tests\n${hoard}
 [<Xunit.Fact>]\nlet greedy () = hoard () |> ignore
 [<Xunit.Fact>]\nlet loud () = for _ in 1 .. 200 do stdout.WriteLine(String.replicate 500_000 "x")`),
-  "fslive.json": onWindows('{ "liveTesting": { "enabled": false, "confirm": false }, "plugins": ["./plugin.mjs"] }'),
+  "fslive.json": onWindows(
+    '{ "liveTesting": { "enabled": false, "confirm": false }, "plugins": [{ "use": "./plugin.mjs", "timeoutSec": 120 }] }',
+  ),
   "plugin.mjs": `export default { name: "odd", initial: 0, subscriptions: [], update: () => 0, commands: {
     tell: (_, __, [key]) => (console.log(process.env, key), console.log(process.env.LEAKED.slice(20), "told"), {}),
     shout: () => { for (let n = 0; n < 50; n++) console.log("x".repeat(100_000)); return {} },
     cache: (context) => (context.cache.set("key", "x".repeat(9_000_000)), {}),
+    flood: (context) => { for (let n = 0; n <= ${limits.pluginFiles}; n++) context.report(n + ".txt", [{ message: "" }]); return {} },
     hoard: () => new Promise(() => (globalThis.kept = Array.from({ length: 50 }, () => Buffer.alloc(20_000_000, 1)))),
   } }`,
 })
@@ -76,6 +80,11 @@ describe("endless output and memory cost only the worker, and the error names th
     await expect(command("hoard")).rejects.toThrow(overLimit)
   })
 
+  test.runIf(process.env.FUZZ_TIMES)("of a plugin that reports on ever more files", async () => {
+    await cli.run(["plugin", "odd", "restart"])
+    await expect(command("flood")).rejects.toThrow("20,000 files")
+  })
+
   test("of a test", async () => {
     const { tests: results } = await call("test")
     expect(results).toMatchObject([
@@ -112,6 +121,19 @@ describe("endless output and memory cost only the worker, and the error names th
     for (const text of [results[2].bindings[0].value, results[3].exception.message])
       expect(text).toMatch(/^x{100000}\+\[4900000 chars\]$/)
     expect((await call("session-history", { bare: true })).entries.at(-1).output.length).toBeLessThan(5000)
+  })
+
+  test("of an evaluation in an editor", async () => {
+    const editor = await startEditor(cli, temporaryFolder(), [], {}, { fslive: true })
+    let shown = ""
+    editor.connection.onNotification("fslive/output", ({ text }) => void (shown += text))
+    const code = 'stdout.Write(String.replicate 3_000_000 "x")'
+    await editor.connection.sendRequest("workspace/executeCommand", {
+      command: "fslive.evaluate",
+      arguments: [{ code }],
+    })
+    expect(shown.slice(limits.editorOutputCharacters)).toMatch(/^x{0,200}\n\[The rest is past the limit of 2,000,000/)
+    await editor.exit()
   })
 })
 
@@ -216,6 +238,15 @@ describe("past a limit, the refusal is quick and names it", () => {
     await expect(Promise.race(waiting)).rejects.toThrow("1,000 evaluations wait in session")
     expect(await call("cancel", { bare: true })).toMatchObject({ cancelled: true })
     expect((await Promise.allSettled(waiting)).filter(({ status }) => status === "rejected")).toHaveLength(1)
+  })
+
+  test("scripts at once", async () => {
+    const workers = new ScriptWorkers()
+    // With no recipe, each job ends in its next turn, before it has a process.
+    const lend = () => workers.lend({} as any, {} as any, async () => {}).catch((error: unknown) => error)
+    const ends = await Promise.all(Array.from({ length: limits.runningScripts + 1 }, lend))
+    expect(ends.findIndex((end) => end instanceof Overloaded)).toBe(limits.runningScripts)
+    expect(await lend()).not.toBeInstanceOf(Overloaded)
   })
 
   test("a source file", async () => {

@@ -19,7 +19,13 @@ const modern = {
 }
 
 /** An editor that talks to a real `fslive lsp`. Files are named from the root. */
-export async function startEditor(cli: Cli, root: string, args: string[] = [], abilities: object = modern) {
+export async function startEditor(
+  cli: Cli,
+  root: string,
+  args: string[] = [],
+  abilities: object = modern,
+  experimental?: object,
+) {
   const server = spawn(process.execPath, [join(repository, "bin/fslive.js"), "lsp", "--stdio", ...args], {
     cwd: root,
     env: { ...process.env, ...withoutStandbys, FSLIVE_HOME: cli.home },
@@ -40,7 +46,7 @@ export async function startEditor(cli: Cli, root: string, args: string[] = [], a
   const { capabilities } = await connection.sendRequest<any>("initialize", {
     processId: process.pid,
     rootUri: pathToFileURL(root).href,
-    capabilities: { textDocument: abilities, workspace: { codeLens: { refreshSupport: true } } },
+    capabilities: { textDocument: abilities, workspace: { codeLens: { refreshSupport: true } }, experimental },
   })
   await connection.sendNotification("initialized", {})
 
