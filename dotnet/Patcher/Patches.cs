@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Reflection.Metadata;
 using Fslive.Patcher.Messages;
+using Fslive.Patching;
 
 namespace Fslive.Patcher;
 

@@ -25,7 +25,12 @@ export type HostRecipe = {
 export class HostDoesNotCompile extends FsliveError {}
 
 const failureFile = "compile-errors.txt"
-const sharedFolders: Record<string, string[]> = { Compiler: ["Editing"], Repl: ["Editing"] }
+const sharedFolders: Record<string, string[]> = {
+  Compiler: ["Editing"],
+  Repl: ["Editing"],
+  Patcher: ["Patching"],
+  TestHost: ["Patching"],
+}
 
 /** Builds a .NET host against the user's SDK, unless the cache has it whole. Returns its output folder. */
 export async function ensureHost(recipe: HostRecipe, progress: Progress): Promise<string> {

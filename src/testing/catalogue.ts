@@ -33,7 +33,10 @@ export class Catalogue {
       const labels = [...found.labels, ...(place?.labels ?? [])]
       const file = place?.file ?? (found.file && findSource(found.file)) ?? null
       const line = file ? (place ?? found).line : null
-      return { ...found, project, category: rules.categoryOf({ ...found, project, labels }), file, line }
+      const { id, name, group, fixture } = found
+      const category = rules.categoryOf({ name, group, project, labels })
+      // A spread that adds fields gives each object a hidden class of its own, and every save reads them all.
+      return { id, name, group, labels: found.labels, fixture, file, line, project, category }
     })
     this.#answers = [{ declared, rules, cases, listed }, ...this.#answers].slice(0, keptAnswers)
     return listed

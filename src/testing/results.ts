@@ -72,17 +72,25 @@ export function resultsOf(
   { results, generation }: Pick<Entry, "results" | "generation">,
   findSource: SourceFinder,
 ): TestResult[] {
-  return results.map((result) => ({
-    ...headingOf(test),
-    name: result.name,
-    outcome: result.outcome,
-    generation: generation?.number,
-    milliseconds: result.milliseconds,
-    message: result.message ?? undefined,
-    stackTrace: result.stackTrace ?? undefined,
-    output: result.output ?? undefined,
-    ...(result.outcome === "failed" && placeOfFailure(result, findSource)),
-  }))
+  const { project, category, definedAt } = headingOf(test)
+  return results.map((result) => {
+    const place = (result.outcome === "failed" && placeOfFailure(result, findSource)) || definedAt
+    // With no spread they share one hidden class, which makes a pass over thousands many times quicker.
+    return {
+      name: result.name,
+      project,
+      category,
+      file: place?.file,
+      line: place?.line,
+      definedAt,
+      outcome: result.outcome,
+      generation: generation?.number,
+      milliseconds: result.milliseconds,
+      message: result.message ?? undefined,
+      stackTrace: result.stackTrace ?? undefined,
+      output: result.output ?? undefined,
+    }
+  })
 }
 
 function headingOf({ name, project, category, file, line }: Listed): Omit<TestResult, "outcome"> {
@@ -90,7 +98,7 @@ function headingOf({ name, project, category, file, line }: Listed): Omit<TestRe
 }
 
 /** The innermost frame in the user's code. */
-function placeOfFailure(result: CaseResult, findSource: SourceFinder): Pick<TestResult, "file" | "line"> {
+function placeOfFailure(result: CaseResult, findSource: SourceFinder): TestResult["definedAt"] {
   // FsCheck puts the trace of what a property threw into the message.
   for (const [, path = "", line] of `${result.stackTrace}\n${result.message}`.matchAll(
     /^\s*at .*?\) in (.+):line (\d+)/gm,
@@ -98,5 +106,5 @@ function placeOfFailure(result: CaseResult, findSource: SourceFinder): Pick<Test
     const file = findSource(path)
     if (file) return { file, line: Number(line) }
   }
-  return {}
+  return undefined
 }

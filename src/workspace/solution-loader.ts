@@ -30,6 +30,7 @@ export class SolutionLoader {
   readonly #msbuild: MsBuild
   readonly #onEdited: () => void
   #known: Known | undefined
+  #listed: { readonly solution: Solution; readonly files: readonly string[]; readonly pickedUp: string[] } | undefined
   #loading: Promise<void> | undefined
   /** The inputs that were written during the last load. A load may write some itself, each time. */
   #written: readonly string[] = []
@@ -116,7 +117,12 @@ export class SolutionLoader {
   }
 
   #pickedUp(solution: Solution): string[] {
-    return this.#disk.list(solution.inputFolders).files.filter((file) => solution.isPickedUp(file))
+    const { files } = this.#disk.list(solution.inputFolders)
+    const last = this.#listed
+    // Matching every file against every wildcard is too slow for each save.
+    if (last?.solution === solution && last.files.join("\0") === files.join("\0")) return last.pickedUp
+    this.#listed = { solution, files, pickedUp: files.filter((file) => solution.isPickedUp(file)) }
+    return this.#listed.pickedUp
   }
 }
 

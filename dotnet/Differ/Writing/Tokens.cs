@@ -69,7 +69,7 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
             )
         );
         var type = Reference(TableIndex.TypeRef, Print.Of(module.SupportAssembly), default, d =>
-            d.Tables.AddTypeReference(assembly, d.Text(module.SupportAssembly), d.Text("Support"))
+            d.Tables.AddTypeReference(assembly, d.Text("Fslive.Patching"), d.Text("Support"))
         );
         return Reference(TableIndex.MemberRef, Print.Of(module.SupportAssembly).And(name), default, d =>
             d.Tables.AddMemberReference(type, d.Text(name), d.Blob(signature))

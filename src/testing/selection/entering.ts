@@ -45,8 +45,8 @@ export function enter(ledger: Ledger, finished: Finished, context: Context, unit
       reason: plan.get(id) ?? "Its runner cannot leave it out.",
       host,
     }
-    const history = isConfirmation && earlier && !plan.has(id) ? earlier : own
-    ledger.entries.set(id, { ...history, run, results, probes, around, wasAlone, wasCutOff })
+    const { generation, reason, host: ranIn } = isConfirmation && earlier && !plan.has(id) ? earlier : own
+    ledger.entries.set(id, { generation, reason, host: ranIn, run, results, probes, around, wasAlone, wasCutOff })
   }
 
   // One of them may have filled a cache, or forced a lazy value, that the others then only read.

@@ -1,7 +1,7 @@
-namespace Fslive.TestHost;
+namespace Fslive.Patching;
 
-/// <summary>Patched code calls this.</summary>
-public static class Support
+/// <summary>Patched code calls these, in the patcher or in the test host.</summary>
+public static partial class Support
 {
     /// <summary>Gives a constant array its elements.</summary>
     public static void Fill(object array, string base64) =>
