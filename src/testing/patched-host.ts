@@ -55,7 +55,7 @@ export class PatchedHost {
     )
   }
 
-  /** The deltas for its next run. After a rejection the host is of no more use. */
+  /** The deltas for its next run. Unless it is cancelled, a rejection leaves the host of no more use. */
   async advance(build: Unlinked, map: CodeMap, prober: Prober): Promise<Patching> {
     await this.#known
     const steps = build.members.map(async (member, index) => {

@@ -63,11 +63,11 @@ export class ProjectHosts {
     const patched = this.#patched
     if (!patched || !subject.map) return undefined
     let stays = false
+    const advancing = patched.advance(subject.build, subject.map, this.#prober)
+    // A newer save can only have stopped the linking, which leaves the host as it was.
+    advancing.catch((error: unknown) => (stays = isCancellation(error)))
     try {
-      let patching: Patching | undefined = await timed(
-        "patch",
-        patched.advance(subject.build, subject.map, this.#prober),
-      )
+      let patching: Patching | undefined = await timed("patch", advancing)
       const { program } = patched.host
       const gathering = new Gathering(order, this.#units)
       const signal = delayed(order.signal, graceMs)

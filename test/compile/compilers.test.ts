@@ -103,7 +103,14 @@ async function hostFor(version: string) {
       new AbortController().signal,
     )
     await host.link(project.id, output)
-    return { ...answer, printed: answer.diagnostics.length > 0 ? "" : (await runProcess("dotnet", [output])).stdout }
+    const pieces = []
+    for (const version of answer.makeup?.versions ?? [])
+      pieces.push(await host.linkPiece(project.id, [version], join(out, "piece.dll")))
+    return {
+      ...answer,
+      pieces: new Set(pieces),
+      printed: answer.diagnostics.length > 0 ? "" : (await runProcess("dotnet", [output])).stdout,
+    }
   }
 
   async function tip() {
@@ -119,7 +126,12 @@ async function hostFor(version: string) {
 
 test.each(current)("the per-file route works with FSharp.Compiler.Service %s", async (version) => {
   const { compile, build, tip } = await hostFor(version)
-  expect(await compile("1")).toMatchObject({ wholeProjectReason: null, diagnostics: [], printed: "(2, 7)" })
+  expect(await compile("1")).toMatchObject({
+    wholeProjectReason: null,
+    diagnostics: [],
+    printed: "(2, 7)",
+    pieces: new Set([true]),
+  })
   expect((await compile('"text"')).diagnostics).toMatchObject([{ code: "FS0001", line: 4, column: 22, endColumn: 28 }])
   expect(await compile("21")).toMatchObject({ compiledFiles: [join(root, "App/Library.fs")], printed: "(42, 7)" })
   expect(await tip()).toEqual(["val value: unit -> int"])
