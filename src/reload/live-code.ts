@@ -74,7 +74,8 @@ export class LiveCode {
   readonly environment: Readonly<Record<string, string>>
   readonly #program = randomUUID()
   readonly #door: Door<typeof patcherProtocol>
-  readonly #differ: Promise<Differ>
+  readonly #read: () => Promise<Differ>
+  #differ: Promise<Differ> | undefined
   /** What the process is on. One that it took as a piece may have no file. */
   #images: readonly Image[]
   #makeups: readonly (Makeup | undefined)[]
@@ -108,8 +109,8 @@ export class LiveCode {
       FSLIVE_PATCH_ASSEMBLIES: images.map(({ assemblyName }) => assemblyName).join("/"),
     }
     const paths = images.map(({ path }) => path)
-    this.#differ = differ.request("open", { program: this.#program, images: paths, isApp }).then(() => differ)
-    this.#differ.catch(() => {})
+    this.#read = () => differ.request("open", { program: this.#program, images: paths, isApp }).then(() => differ)
+    if (isApp) this.readImages()
     void door.channel.then(
       (patcher) => (this.#closed && patcher.close(), door.close()),
       () => door.close(),
@@ -142,7 +143,7 @@ export class LiveCode {
 
   /** The current source positions of frames, which the runtime no longer knows once a project has been patched. */
   async locate(frames: Frame[]): Promise<(Position | null)[]> {
-    return (await (await this.#differ).request("locate", { program: this.#program, frames })).positions
+    return (await (await this.#opened()).request("locate", { program: this.#program, frames })).positions
   }
 
   /** Makes the pages that a web app has served reload themselves. */
@@ -150,12 +151,21 @@ export class LiveCode {
     this.#door.channel.then((patcher) => patcher.request("refreshBrowsers", {})).catch(() => {})
   }
 
+  /** Has the differ read what the process loaded. That takes much memory, so a REPL's standby puts it off until it is used. */
+  readImages(): void {
+    this.#opened().catch(() => {})
+  }
+
   /** Ends the process too, if it still runs. */
   async close(): Promise<void> {
     this.#closed = true
     this.#door.channel.then((patcher) => patcher.close()).catch(() => {})
-    this.#differ.then((differ) => differ.request("close", { program: this.#program })).catch(() => {})
+    this.#differ?.then((differ) => differ.request("close", { program: this.#program })).catch(() => {})
     await this.#door.close()
+  }
+
+  #opened(): Promise<Differ> {
+    return (this.#differ ??= this.#read())
   }
 
   #withoutPatch({ projects }: Solution, images: readonly Image[]): PatchOutcome | undefined {
@@ -184,7 +194,7 @@ export class LiveCode {
     let kind: "refused" | "broken" = "refused"
     try {
       const [differ, patcher] = await Promise.all([
-        this.#differ,
+        this.#opened(),
         within(connectLimitMs, this.#door.channel, "the process did not load the patcher"),
       ])
       const { patch, refusal } = await timed("diff", this.#plan(differ, patcher, step))

@@ -95,6 +95,11 @@ export class ProjectCode {
     return generation === own || keyOf(generation, this.#chosen) === keyOf(own, this.#chosen)
   }
 
+  /** Gets ready for the first patch. */
+  expectPatches(): void {
+    this.#live?.readImages()
+  }
+
   standing(): Standing {
     const behind = this.#whyBehind ? [`The session runs the last good code, because ${this.#whyBehind}`] : []
     const held = this.#untoldClosures

@@ -51,7 +51,13 @@ export class WorkerSource {
     return this.#standbys.findLast(isCurrent)?.warm?.worker.pid ?? 0
   }
 
-  async obtain({ spec, isExact, progress, signal }: Order): Promise<Warm> {
+  async obtain(order: Order): Promise<Warm> {
+    const warm = await this.#take(order)
+    warm.code?.expectPatches()
+    return warm
+  }
+
+  async #take({ spec, isExact, progress, signal }: Order): Promise<Warm> {
     const workspace = await this.#surroundings.workspaceOf(spec)
     signal.throwIfAborted()
     if (workspace) signal.addEventListener("abort", workspace.progress.on(progress))
@@ -120,6 +126,8 @@ export class WorkerSource {
     if (this.#isDormant) return
     const newest = this.#standbys.at(-1)
     if (newest && (!workspace?.latest?.ok || isCurrent(newest))) return
+    // Saves can come faster than workers start.
+    if (newest && !newest.warm) return this.#renewIn?.(afterSaveMs)
     const end = new AbortController()
     const forget = (): void => {
       end.abort()

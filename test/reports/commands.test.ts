@@ -78,7 +78,7 @@ test("tests are chosen by pattern, category, project, file and shard", async () 
   expect(shards.flat().toSorted()).toEqual(all.toSorted())
   expect(shards.map(({ length }) => length)).not.toContain(0)
   expect((await cli.run(["test", "--shard", "1/100000"])).code, "a shard may be empty").toBe(0)
-  const mistyped = await cli.run(["test", "--shard", "1/2", "no such test"])
+  const mistyped = await cli.run(["test", "--shard", "1/2", "--filter", "no such test"])
   expect([mistyped.code, mistyped.stderr]).toEqual([2, expect.stringContaining('No test has "no such test"')])
 })
 
