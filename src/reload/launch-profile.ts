@@ -83,7 +83,9 @@ function readSettings(file: string): z.output<typeof settings> {
   try {
     const checked = settings.safeParse(jsonIn(decodeLeniently(readSmallFile(file))))
     if (checked.success) return checked.data
-    throw new Error(checked.error.issues.map(({ path, message }) => `${path.join(".") || "the file"}: ${message}`).join("; "))
+    throw new Error(
+      checked.error.issues.map(({ path, message }) => `${path.join(".") || "the file"}: ${message}`).join("; "),
+    )
   } catch (error) {
     throw new FsliveError("usage", `Cannot read ${file}: ${messageOf(error)}. Repair it, or pass --no-launch-profile.`)
   }
