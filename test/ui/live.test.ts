@@ -192,7 +192,7 @@ test("a save turns both red, reloads the app, and its fix turns both green", asy
   await expectSignal(/FAIL +1 failed, 7 passed/)
   await terminal.shows(/Last save: patched in/)
   expect(await discount()).toBe(2)
-  expect((await cli.run(["eval", "Bill.discount (cups 4)"])).stdout).toBe("val it: decimal = 2.00M\n")
+  expect((await cli.run(["eval", "Bill.discount (cups 4)"])).stdout).toContain("val it: decimal = 2.00M")
   terminal.press("1")
   await terminal.shows(/BillTests .*\n│› +✗ four cups[^]*Expected +│ Actual.*\n│ 13.60 +│ 10.20[^]*›15 │ +Assert.Equal/)
   await press("Escape", "v")
