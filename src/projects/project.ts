@@ -69,8 +69,8 @@ export type StockBuild = {
   readonly output: string
   readonly reference: string
   readonly generatedSources: readonly string[]
-  /** What MSBuild would record of the compiler's files, references, defines and language version. */
-  readonly inputsHash: string
+  /** What MSBuild would record of the compiler's files, references, defines and language version: one of these. */
+  readonly inputsHashes: readonly string[]
   /** MSBuild itself turns the compiler's warnings into errors, so a build that failed leaves all its output. */
   readonly mayFailLate: boolean
 }

@@ -17,6 +17,12 @@ import { projectFile, temporarySolution, xunitPackages } from "../support/soluti
 import { comparableDiagnostics, stockDiagnostics } from "./stock.ts"
 
 const library = (factor: number) => `module Lib\nlet inline scaled x = x * ${factor}\nlet first (Some x) = x\n`
+// As the testing platform's targets do, it names its file by the full path.
+const generator = `<Target Name="Generate" BeforeTargets="BeforeCompile">
+  <PropertyGroup><Made>$([MSBuild]::NormalizePath($(MSBuildProjectDirectory), $(IntermediateOutputPath), 'Made.fs'))</Made></PropertyGroup>
+  <WriteLinesToFile File="$(Made)" Lines="module Made" Overwrite="true" WriteOnlyWhenDifferent="true" />
+  <ItemGroup><Compile Include="$(Made)" /></ItemGroup>
+</Target>`
 const root = temporarySolution({
   "Straße é/Lib.fsproj": projectFile({ sources: ["Lib.fs"], properties: { DebugType: "embedded" } }),
   "Straße é/Lib.fs": library(2),
@@ -24,7 +30,7 @@ const root = temporarySolution({
     sources: ["Tests.fs"],
     references: ["../Straße é/Lib.fsproj"],
     packages: xunitPackages,
-  }).replace("</ItemGroup>", `<None Include="*.txt" CopyToOutputDirectory="PreserveNewest" /></ItemGroup>`),
+  }).replace("</ItemGroup>", `<None Include="*.txt" CopyToOutputDirectory="PreserveNewest" /></ItemGroup>${generator}`),
   "Tests/expected.txt": "6",
   "Tests/Tests.fs": `\uFEFFmodule Tests\r
 [<Xunit.Fact>]\r

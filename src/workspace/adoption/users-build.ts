@@ -16,12 +16,12 @@ import type { Finished } from "./finished.ts"
  * builds of the projects that it references must have passed this test.
  */
 export function readUsersBuild(snapshot: Snapshot, project: Project): Finished | string | undefined {
-  const { compiled, output, inputsHash, mayFailLate } = project.stockBuild
+  const { compiled, output, inputsHashes, mayFailLate } = project.stockBuild
   const [assembly, copy] = [read(compiled), read(output)]
   if (!assembly || !copy) return undefined
   if (mayFailLate) return "its warnings may have failed that build"
   if (!assembly.equals(copy)) return "its build did not finish, or changed the assembly afterwards"
-  if (read(inputsFileOf(project))?.toString().trim() !== inputsHash)
+  if (!inputsHashes.includes(String(read(inputsFileOf(project))).trim()))
     return `it had other files, references or defines, by ${inputsFileOf(project)}`
 
   const symbols = read(symbolsOf(compiled))
