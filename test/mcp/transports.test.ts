@@ -151,7 +151,7 @@ test("a script is loaded by statements, and odd arguments get clear answers", as
   for (const [name, input, message] of [
     ["load_fsharp_script", { filePath: "none.fsx" }, "There is no script"],
     ["send_fsharp_code", {}, "code"],
-    ["send_fsharp_code", { code: "1".repeat(1_000_001) }, "over 1000000 characters"],
+    ["send_fsharp_code", { code: "1".repeat(1_000_001) }, "at most 1,000,000 characters"],
     ["send_fsharp_code", { code: "1", working_directory: "nowhere" }, "nowhere does not exist"],
     ["get_completions", { code: "a", cursor_position: 2 }, "past the code's end"],
     ["switch_session", { session_id: "99" }, /no session 99.*list_sessions/],
