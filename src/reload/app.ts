@@ -38,6 +38,7 @@ export class App {
   #lastReload: Reload | null = null
   #answered = 0
   #pid = 0
+  #startedFrom: Instance | undefined
   #closed = false
   /** For the process, or for the command that is to start it. */
   #waitingSince = Infinity
@@ -62,11 +63,13 @@ export class App {
 
   started(pid: number): void {
     this.#pid = pid
+    this.#startedFrom = this.#running?.instance
     this.#onStarted?.()
   }
 
   /** Whether the process that has just ended is replaced, because a patch was what ended it. */
   isReplaced(pid: number): Promise<boolean> {
+    if (pid === this.#pid) this.#startedFrom?.code.noteEnded()
     return this.#turns.run(() => Promise.resolve(this.#pid !== pid))
   }
 

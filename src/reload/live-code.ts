@@ -81,6 +81,11 @@ export class LiveCode {
   #makeups: readonly (Makeup | undefined)[]
   #whyBroken: string | undefined
   #closed = false
+  #onEnded = (): void => {}
+  /** The only news of a process that ended before its patcher had connected. */
+  readonly #ended = new Promise<never>(
+    (_, reject) => (this.#onEnded = () => reject(new Error("its process has ended"))),
+  )
 
   /** Call it before the process starts, while the images are fresh. */
   static async prepare(options: LiveCodeOptions): Promise<LiveCode> {
@@ -156,6 +161,11 @@ export class LiveCode {
     this.#opened().catch(() => {})
   }
 
+  noteEnded(): void {
+    this.#ended.catch(() => {})
+    this.#onEnded()
+  }
+
   /** Ends the process too, if it still runs. */
   async close(): Promise<void> {
     this.#closed = true
@@ -195,7 +205,7 @@ export class LiveCode {
     try {
       const [differ, patcher] = await Promise.all([
         this.#opened(),
-        within(connectLimitMs, this.#door.channel, "the process did not load the patcher"),
+        within(connectLimitMs, Promise.race([this.#door.channel, this.#ended]), "the process did not load the patcher"),
       ])
       const { patch, refusal } = await timed("diff", this.#plan(differ, patcher, step))
       if (!patch) return { kind, reason: refusal ?? "" }

@@ -151,6 +151,21 @@ describe.runIf(process.platform === "linux")(`seed ${seed}`, () => {
     expect(await during(["reload"], /does not respond.*suspended/, () => signal(app, "SIGCONT"))).toHaveLength(1)
   })
 
+  test.runIf(isWhole)("an app that is killed before its patcher connects holds up no save", async () => {
+    await rig.call("app-stop")
+    const starting = rig.call("app-start")
+    let app: number[] = []
+    await expect.poll(() => (app = rig.find(/Stall\.dll$/)), { interval: 1 }).not.toEqual([])
+    signal(app, "SIGSTOP")
+    rig.reprice()
+    await expectRight("compile")
+    signal(app, "SIGKILL")
+    await starting
+    await rightOr(/exit code 137/, works.reload(rig))
+    await expectRight("reload")
+    expect((await cli.run(["logs"])).stdout).not.toContain("did not load the patcher")
+  })
+
   test("twenty clients at once each get the answer, from one compile", async () => {
     const { generation } = await rig.call("check")
     const dice = diceFor("twenty")
