@@ -25,6 +25,7 @@ sealed partial class Image
     readonly Dictionary<EntityHandle, string> typeNames = [];
     readonly Dictionary<StringHandle, string> stems = [];
     readonly bool?[] closures;
+    EntityHandle? entryPoint;
 
     public Image(string path, bool isPiece)
         : this(path, File.ReadAllBytes(path), isPiece) =>
@@ -57,8 +58,19 @@ sealed partial class Image
                 && !top.StartsWith("<PrivateImplementationDetails$", StringComparison.Ordinal)
         );
 
+    /// <summary>A piece is written as a library, so its header names none.</summary>
     public EntityHandle EntryPoint =>
-        MetadataTokens.EntityHandle(Pe.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
+        entryPoint ??= IsPiece
+            ? Metadata.MethodDefinitions.FirstOrDefault(IsMain)
+            : MetadataTokens.EntityHandle(Pe.PEHeaders.CorHeader!.EntryPointTokenOrRelativeVirtualAddress);
+
+    bool IsMain(MethodDefinitionHandle method) =>
+        NameOf(method) == "main@"
+        || Metadata
+            .GetMethodDefinition(method)
+            .GetCustomAttributes()
+            .Select(attribute => TypeNameOf(Metadata.GetCustomAttribute(attribute).Constructor))
+            .Contains("Microsoft.FSharp.Core.EntryPointAttribute");
 
     public string Text(StringHandle name) => Metadata.GetString(name);
 
