@@ -44,6 +44,8 @@ type internal Setup =
 module internal Setup =
     let private frameworks = Dictionary<string, TcGlobals * TcImports>()
 
+    do Caches.stopRememberingHashes ()
+
     /// Projects share the framework's import when they agree on it and on every option that TcGlobals holds.
     let private frameworkFor (config: TcConfig) (system: AssemblyResolution list) others =
         let key =
