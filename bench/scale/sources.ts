@@ -1,7 +1,6 @@
 /** Where a generated file stands: its project, its number there, and the projects that it may use. */
 export type Part = { readonly project: string; readonly number: number; readonly uses: readonly string[] }
 
-export const testsPerFile = 20
 /** One library file in this many calls `Prelude.spread`, whose signature the benchmark changes. */
 const filesPerCaller = 10
 

@@ -7,3 +7,7 @@ export function filesUnder(root: string, folder = ""): string[] {
     .flatMap((entry) => (entry.isDirectory() ? filesUnder(root, join(folder, entry.name)) : join(folder, entry.name)))
     .toSorted()
 }
+
+export function symbolsOf(assembly: string): string {
+  return assembly.replace(/\.\w+$/, ".pdb")
+}

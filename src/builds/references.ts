@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { basename, dirname, join } from "node:path"
 import { hashOf } from "../base/hash.ts"
-import { remember, type Remembered, statOf } from "../workspace/disk.ts"
+import { remember, type Remembered, statOf } from "../base/stamps.ts"
 import { LeftToStock } from "./command-line.ts"
 
 export type Reference = {

@@ -1,6 +1,7 @@
-import { readFile } from "node:fs/promises"
+import { copyFile, readFile } from "node:fs/promises"
 import { resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
+import { symbolsOf } from "../base/files.ts"
 import { hashOf } from "../base/hash.ts"
 import { log, type Progress } from "../base/log.ts"
 import { hasErrors } from "../base/severity.ts"
@@ -19,6 +20,9 @@ export class WarmCompiler {
   #stopped = false
   /** Hashes by path, as the host may have read them. */
   readonly #samples = new Map<string, string>()
+
+  /** By project, its last linked image, and the code that is in it. */
+  readonly #linked = new Map<string, { readonly code: string; readonly path: string }>()
 
   constructor(progress: Progress) {
     this.#progress = progress
@@ -96,9 +100,8 @@ export class WarmCompiler {
     let written = !perFile
     let linking: Promise<Image> | undefined
 
-    async function link(): Promise<Image> {
-      if (!written && !(await host.link(project.id, output.path)))
-        throw new FsliveError("cancelled", `${project.name} has been compiled again since.`)
+    const link = async (): Promise<Image> => {
+      if (!written) await this.#write(host, job, makeup && hashOf(makeup.frame, ...makeup.versions))
       written = true
       return output
     }
@@ -122,6 +125,25 @@ export class WarmCompiler {
         (linking ??= link().catch((error: unknown) => ((linking = undefined), Promise.reject(error as Error)))),
     }
   }
+
+  /** A change to a reference gives each project a new compilation, most often of the very same code. */
+  async #write(host: CompilerHost, { project, output }: Job, code: string | undefined): Promise<void> {
+    const last = this.#linked.get(project.id)
+    const isCopied = last !== undefined && last.code === code && (await copyImage(last.path, output.path))
+    if (!isCopied && !(await host.link(project.id, output.path)))
+      throw new FsliveError("cancelled", `${project.name} has been compiled again since.`)
+    if (code) this.#linked.set(project.id, { code, path: output.path })
+  }
+}
+
+/** False if the image has been swept, or has no symbols of its own. */
+function copyImage(from: string, to: string): Promise<boolean> {
+  return copyFile(symbolsOf(from), symbolsOf(to))
+    .then(() => copyFile(from, to))
+    .then(
+      () => true,
+      () => false,
+    )
 }
 
 function inTwoHosts<T>(work: () => Promise<T>): Promise<T> {

@@ -1,10 +1,10 @@
 import { dirname } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../base/errors.ts"
+import { statOf } from "../base/stamps.ts"
 import { findTarget } from "../projects/discover.ts"
 import { ancestorsOf, filesIn, isUnder, projectsUnder } from "../projects/folders.ts"
 import { isSolutionFile } from "../projects/solution-file.ts"
-import { statOf } from "../workspace/disk.ts"
 import { defineOperation, place } from "./define.ts"
 
 export const availableProjects = defineOperation({

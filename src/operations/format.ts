@@ -4,7 +4,7 @@ import { z } from "zod"
 import { decodeText } from "../base/encoding.ts"
 import { FsliveError } from "../base/errors.ts"
 import { inMebibytes, limits } from "../base/limits.ts"
-import { statOf } from "../workspace/disk.ts"
+import { statOf } from "../base/stamps.ts"
 import { defineOperation, place } from "./define.ts"
 
 export const format = defineOperation({

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs"
 import { z } from "zod"
 import { messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
-import { replaceFile } from "./replace-file.ts"
+import { replaceFile } from "../base/replace-file.ts"
 
 const stored = z.object({ version: z.literal(1), entries: z.array(z.tuple([z.string(), z.string()])) })
 

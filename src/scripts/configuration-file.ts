@@ -1,9 +1,10 @@
 import { dirname, resolve } from "node:path"
 import { decodeLeniently } from "../base/encoding.ts"
 import { FsliveError, messageOf } from "../base/errors.ts"
+import { realPathOf } from "../base/file-names.ts"
 import { limits } from "../base/limits.ts"
+import { statOf } from "../base/stamps.ts"
 import { readSmallFile, refuseUnmarkedUtf16 } from "../config/formats.ts"
-import { realPathOf, statOf } from "../workspace/disk.ts"
 
 export type Section = "fsc" | "fsi" | "etc" | "out"
 export type Variables = Readonly<Record<string, string | undefined>>

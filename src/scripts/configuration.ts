@@ -2,8 +2,8 @@ import { join, resolve } from "node:path"
 import { FsliveError } from "../base/errors.ts"
 import { hashOf } from "../base/hash.ts"
 import { isFSharpFile } from "../base/paths.ts"
+import { stampOf, statOf } from "../base/stamps.ts"
 import { filesIn } from "../projects/folders.ts"
-import { stampOf, statOf } from "../workspace/disk.ts"
 import {
   type Entry,
   existing,

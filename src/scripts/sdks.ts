@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path"
+import { stampOf, statOf } from "../base/stamps.ts"
 import { findSdk, type Sdk } from "../processes/sdk.ts"
 import { ancestorsOf } from "../projects/folders.ts"
-import { stampOf, statOf } from "../workspace/disk.ts"
 
 /** Remembers which SDK `dotnet` picks, since asking it takes longer than a short script runs. */
 export class Sdks {

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs"
 import { dirname, join, basename } from "node:path"
+import { symbolsOf } from "../base/files.ts"
 import type { Sdk } from "../processes/sdk.ts"
-import { symbolsOf } from "../workspace/routes.ts"
 import { frameworksFor } from "./launch.ts"
 import { filesForThisPlatform, librariesOf, newestOf } from "./libraries.ts"
 import type { ProjectCode } from "./project-code.ts"

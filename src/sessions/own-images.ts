@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs"
 import { copyFile, mkdtemp, readFile, rm, writeFile } from "node:fs/promises"
 import { dirname, join } from "node:path"
+import { symbolsOf } from "../base/files.ts"
 import { log } from "../base/log.ts"
 import type { Image } from "../projects/project.ts"
-import { symbolsOf } from "../workspace/routes.ts"
 import { withInternalsVisible } from "./internals.ts"
 
 /** A session's copies of the projects' images. They alone show their internals, so checks and tests see no change. */

@@ -2,7 +2,7 @@ import type { Database } from "./database.ts"
 
 export type Retention = { readonly days: number; readonly submissions: number }
 
-export const defaultRetention: Retention = { days: 90, submissions: 10_000 }
+const defaultRetention: Retention = { days: 90, submissions: 10_000 }
 
 const expired = `
   SELECT ranked.id, session FROM sessions

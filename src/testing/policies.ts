@@ -1,8 +1,9 @@
-import { mkdirSync, renameSync, writeFileSync } from "node:fs"
+import { mkdirSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { z } from "zod"
 import { Emitter } from "../base/emitter.ts"
 import { hashOf } from "../base/hash.ts"
+import { replaceFile } from "../base/replace-file.ts"
 import { homeDirectory } from "../base/paths.ts"
 import type { Config } from "../config/config.ts"
 import { Configuration } from "../config/configuration.ts"
@@ -86,8 +87,7 @@ export class Policies {
     this.#config.current()
     const { path } = this.#overrides
     mkdirSync(dirname(path), { recursive: true })
-    writeFileSync(`${path}.new`, JSON.stringify({ ...this.#overrides.current(), ...change }))
-    renameSync(`${path}.new`, path)
+    replaceFile(path, JSON.stringify({ ...this.#overrides.current(), ...change }))
     this.changed.emit(this.current())
   }
 }

@@ -24,7 +24,7 @@ export const testResult = z.object({
 })
 
 /** A test that a fresh process gave another outcome than the one that was reported. */
-export const disagreement = z.object({
+const disagreement = z.object({
   name: z.string(),
   project: z.string(),
   kind: z.enum(["missed selection", "flaky"]),

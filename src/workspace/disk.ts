@@ -7,8 +7,6 @@ import { hashOf } from "../base/hash.ts"
 import { limits, sourceTooLarge } from "../base/limits.ts"
 import { remember, type Remembered, stampOf, statOf } from "../base/stamps.ts"
 
-export { realPathOf, remember, type Remembered, stampOf, statOf }
-
 export type FileState = {
   readonly path: string
   /** Of the content. */

@@ -1,7 +1,8 @@
 import type { Diagnostic } from "../base/diagnostic.ts"
 import { FsliveError } from "../base/errors.ts"
+import { realPathOf } from "../base/file-names.ts"
 import { isError } from "../base/severity.ts"
-import { realPathOf, statOf } from "./disk.ts"
+import { statOf } from "../base/stamps.ts"
 import type { Generation } from "./generation.ts"
 
 /** A file's own diagnostics, and any errors that kept it from being checked: silence must mean that it is clean. */

@@ -8,12 +8,13 @@ import { log } from "../base/log.ts"
 import { Queue } from "../base/queue.ts"
 import { hasErrors } from "../base/severity.ts"
 import { explained } from "../base/system-faults.ts"
-import { type Linkable, type Maker, outputsOf } from "../compiler/compilation.ts"
+import { type Maker, outputsOf } from "../compiler/compilation.ts"
 import { type FileOutline, Outlines } from "../compiler/outlines.ts"
 import { WarmCompiler } from "../compiler/warm-compiler.ts"
 import { findSdk } from "../processes/sdk.ts"
 import type { Project, Target } from "../projects/project.ts"
 import { Adoptions } from "./adoption/adoptions.ts"
+import { Builder, type Origin } from "./builder.ts"
 import { Chores } from "./chores.ts"
 import { Disk } from "./disk.ts"
 import type { Build, Generation, Unlinked } from "./generation.ts"
@@ -22,11 +23,11 @@ import { Images } from "./images.ts"
 import { Layouts } from "./layouts.ts"
 import { MsBuild } from "./msbuild.ts"
 import { chosenRoute, MustRecompile, Routes } from "./routes.ts"
-import { changedFiles, closureOf, ownTexts, type Snapshot, sourcesOf, takeSnapshot, withTexts } from "./snapshot.ts"
+import { changedFiles, ownTexts, type Snapshot, sourcesOf, takeSnapshot, withTexts } from "./snapshot.ts"
 import { type CompiledSolution, type References, SolutionCompiler } from "./solution-compiler.ts"
 import { SolutionLoader } from "./solution-loader.ts"
+import { SolutionWatch } from "./solution-watch.ts"
 import { View } from "./view.ts"
-import { Watcher } from "./watcher.ts"
 import type { UnsavedText, Workspace } from "./workspace.ts"
 
 /** The making of one state's generation, which is made once more if it has adopted images. */
@@ -49,11 +50,6 @@ const warmAfterMs = 4000
 /** Storing a project's image means linking it whole, which the next save should seldom have to wait for. */
 export const keepAfterMs = 30_000
 const keepAtCloseMs = 1500
-
-type Origin = { readonly snapshot: Snapshot; readonly compiled: CompiledSolution }
-
-/** Finding what to watch looks at every file, so it waits until the save has had its verdict and its patch. */
-const refollowAfterMs = 300
 
 /** Turns the state of the disk into generations. */
 export class LiveWorkspace implements Workspace {
@@ -79,10 +75,9 @@ export class LiveWorkspace implements Workspace {
   readonly #compiler: SolutionCompiler
   readonly #adoptions: Adoptions
   readonly #layouts: Layouts
-  #watcher: Watcher | undefined
-  #refollowing: NodeJS.Timeout | undefined
+  readonly #builder: Builder
+  readonly #watch: SolutionWatch
   #pass: Pass | undefined
-  #samples: readonly string[] = []
   #draft: AbortController | undefined
   #expectsTests = false
   #closed: Promise<void> | undefined
@@ -103,6 +98,15 @@ export class LiveWorkspace implements Workspace {
     this.#adoptions = new Adoptions(join(directory, "images"), this.#images, this.#routes)
     this.#compiler = new SolutionCompiler(this.#routes, this.#images, this.#adoptions, this.#report)
     this.#layouts = new Layouts(msbuild, this.#disk)
+    this.#builder = new Builder({
+      layouts: this.#layouts,
+      routes: this.#routes,
+      keeping: (members, work) => this.keeping(members, work),
+      originOf: (generation) => this.#originOf(generation),
+      startOver: (generation) => this.#startOver(generation),
+    })
+    const onChange = (): void => this.#catchUp()
+    this.#watch = new SolutionWatch({ loader: this.#loader, disk: this.#disk, progress: this.#report, onChange })
     // The host starts while MSBuild loads. A failure comes up again, and is reported, at the first compile.
     if (route !== "dotnet-build")
       findSdk(target.directory)
@@ -120,14 +124,11 @@ export class LiveWorkspace implements Workspace {
   }
 
   get watching(): boolean {
-    return this.#watcher !== undefined
+    return this.#watch.isOn
   }
 
   set watching(on: boolean) {
-    if (on === this.watching) return
-    this.#watcher?.close()
-    this.#watcher = on ? new Watcher(() => this.#catchUp(), this.#report) : undefined
-    this.#follow()
+    this.#watch.isOn = on
   }
 
   current(): Promise<Generation> {
@@ -177,32 +178,12 @@ export class LiveWorkspace implements Workspace {
     return new View(snapshot, { warm: this.#warm, compiler: this.#compiler, images: this.#images, settle })
   }
 
-  async build(generation: Generation, project: Project): Promise<Build> {
-    const members = this.#membersOf(generation, project)
-    const { snapshot } = this.#originOf(generation)
-    const images = await Promise.all(members.map((member) => member.image()))
-    const layout = await this.#orStartOver(
-      generation,
-      this.keeping({ members }, () => this.#layouts.of({ snapshot, project, images, outcomes: generation.projects })),
-    )
-    const woven = closureOf(snapshot, project).filter(
-      (member) => layout.rewritten.includes(member.id) && !this.#routes.needsDotnetBuild(member),
-    )
-    for (const member of woven) this.#routes.demote(member, "its build rewrites the compiled assembly")
-    if (woven.length > 0) this.#startOver(generation)
-    generation.superseded.throwIfAborted()
-    const build: Build = { generation, project, layout, members, images, link: () => Promise.resolve(build) }
-    return build
+  build(generation: Generation, project: Project): Promise<Build> {
+    return this.#builder.build(generation, project)
   }
 
-  async unlinked(generation: Generation, project: Project): Promise<Unlinked> {
-    const members = this.#membersOf(generation, project)
-    const link = (): Promise<Build> => this.build(generation, project)
-    const { snapshot } = this.#originOf(generation)
-    const request = { snapshot, project, images: outputsOf(members), outcomes: generation.projects }
-    const layout = await this.#layouts.known(request)?.catch(() => undefined)
-    generation.superseded.throwIfAborted()
-    return layout?.rewritten.length === 0 ? { generation, project, layout, members, link } : link()
+  unlinked(generation: Generation, project: Project): Promise<Unlinked> {
+    return this.#builder.unlinked(generation, project)
   }
 
   outline(generation: Generation, project: Project, opaqueCalls: RegExp | undefined): Promise<FileOutline[]> {
@@ -286,11 +267,10 @@ export class LiveWorkspace implements Workspace {
     const previous = this.latest && this.#origins.get(this.latest)?.snapshot
     if (solution !== previous?.loaded.solution) {
       this.#warm.keepOnly(solution.projects.map(({ id }) => id))
-      this.#follow()
+      this.#watch.follow()
     }
     const samples = Array.from(snapshot.samples.values()).flat()
-    this.#samples = samples.map(({ path }) => path)
-    if (samples.length > 0) this.#follow()
+    this.#watch.noteSamples(samples.map(({ path }) => path))
     await this.#warm.noteSamples(samples)
     const compiled = await this.#compiler.compile(snapshot, superseded, {
       makers,
@@ -351,23 +331,6 @@ export class LiveWorkspace implements Workspace {
     }
   }
 
-  #membersOf(generation: Generation, project: Project): Linkable[] {
-    generation.superseded.throwIfAborted()
-    const origin = this.#origins.get(generation)
-    if (!origin?.compiled.compilations.has(project.id))
-      throw new FsliveError("usage", `${project.name} does not compile. Run fslive check to see why.`)
-    return closureOf(origin.snapshot, project)
-      .flatMap(({ id }) => origin.compiled.compilations.get(id) ?? [])
-      .map((compilation) => ({ ...compilation, image: () => this.#orStartOver(generation, compilation.image()) }))
-  }
-
-  #orStartOver<T>(generation: Generation, work: Promise<T>): Promise<T> {
-    return work.catch((error: unknown) => {
-      if (isCancellation(error)) this.#startOver(generation)
-      throw error
-    })
-  }
-
   /** Compiles other text than the disk's. Only for a job in the queue of passes. */
   async #compileOver(saved: Generation, snapshot: Snapshot, signal: AbortSignal): Promise<CompiledSolution> {
     const compiled = await this.#preserving(saved, signal, () => this.#compiler.compile(snapshot, signal))
@@ -401,18 +364,6 @@ export class LiveWorkspace implements Workspace {
   #catchUp(): void {
     void this.#current(makersFor.running)
       .catch((error: unknown) => isCancellation(error) || this.#report(messageOf(explained(error))))
-      .then(() => (this.#refollowing ??= setTimeout(() => this.#follow(), refollowAfterMs).unref()).refresh())
-  }
-
-  #follow(): void {
-    const solution = this.#loader.latest
-    if (!solution || !this.#watcher) return
-    const own = solution.projects.flatMap(({ sourceFiles, contentFiles }) => [...sourceFiles, ...contentFiles])
-    const widened = this.#watcher.follow({
-      files: [...solution.inputFiles, ...own, ...this.#samples],
-      folders: this.#disk.list(solution.inputFolders).folders,
-      isPickedUp: (file) => solution.isPickedUp(file),
-    })
-    if (widened) setImmediate(() => this.#catchUp())
+      .then(() => this.#watch.followSoon())
   }
 }

@@ -1,9 +1,11 @@
 import { copyFile, readFile } from "node:fs/promises"
 import { dirname } from "node:path"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
+import { symbolsOf } from "../base/files.ts"
 import { hashOf } from "../base/hash.ts"
 import { sourceTooLarge } from "../base/limits.ts"
 import { log } from "../base/log.ts"
+import { statOf } from "../base/stamps.ts"
 import { SystemFault, throwIfUnwritable } from "../base/system-faults.ts"
 import type { Compilation, Job } from "../compiler/compilation.ts"
 import type { WarmCompiler } from "../compiler/warm-compiler.ts"
@@ -12,7 +14,7 @@ import { isKill } from "../processes/killed.ts"
 import { buildWithDotnet } from "../projects/build.ts"
 import { errorIn, loadErrors } from "../projects/diagnostics.ts"
 import type { Project, Solution } from "../projects/project.ts"
-import { isLargeSource, statOf } from "./disk.ts"
+import { isLargeSource } from "./disk.ts"
 import type { MsBuild } from "./msbuild.ts"
 
 const routeVariable = "FSLIVE_COMPILE_ROUTE"
@@ -151,8 +153,4 @@ export function chosenRoute(): string | undefined {
     "usage",
     `${routeVariable} is "${route}". Set it to per-file, whole-project or dotnet-build, or unset it, and run fslive stop.`,
   )
-}
-
-export function symbolsOf(assembly: string): string {
-  return assembly.replace(/\.\w+$/, ".pdb")
 }

@@ -1,9 +1,9 @@
 import { constants, existsSync } from "node:fs"
 import { copyFile, link, lstat, mkdir, mkdtemp, readdir, rm, stat, symlink } from "node:fs/promises"
 import { dirname, isAbsolute, join, relative, sep } from "node:path"
+import { symbolsOf } from "../base/files.ts"
 import type { Image } from "../projects/project.ts"
 import type { Build } from "./generation.ts"
-import { symbolsOf } from "./routes.ts"
 import type { Workspace } from "./workspace.ts"
 
 /** A private stand-in for a project's output folder, from which `../../..` still leads to the user's files. */

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs"
 import { basename, dirname, isAbsolute, join } from "node:path"
 import { decodeLeniently } from "../base/encoding.ts"
+import { statOf } from "../base/stamps.ts"
 import type { Project } from "../projects/project.ts"
-import { type FileState, statOf } from "./disk.ts"
+import type { FileState } from "./disk.ts"
 
 /** What a source file says that could lead a type provider to a file. */
 type Mentions = { readonly texts: readonly string[]; readonly declaresProvider: boolean }

@@ -1,6 +1,7 @@
 import { FsliveError } from "../base/errors.ts"
+import { stampOf, statOf } from "../base/stamps.ts"
 import type { Project } from "../projects/project.ts"
-import { type Disk, stampOf, statOf } from "./disk.ts"
+import type { Disk } from "./disk.ts"
 import { closureOf, type Snapshot } from "./snapshot.ts"
 import { keyOfInputs } from "./solution-loader.ts"
 

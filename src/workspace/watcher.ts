@@ -2,9 +2,10 @@ import { type FSWatcher, readdirSync, type Stats, watch } from "node:fs"
 import { dirname, join } from "node:path"
 import { attempt } from "../base/attempt.ts"
 import { messageOf } from "../base/errors.ts"
+import { realPathOf } from "../base/file-names.ts"
 import { append } from "../base/lists.ts"
 import type { Progress } from "../base/log.ts"
-import { realPathOf, stampOf, statOf } from "./disk.ts"
+import { stampOf, statOf } from "../base/stamps.ts"
 
 export type Interest = {
   /** Present or not. */

@@ -21,7 +21,7 @@ for (const [name, target] of Object.entries(targets)) {
 
 const { watch } = fs
 fs.watch = (path, ...rest) => {
-  if (faults().hasNoWatches) throw failure(`System limit for number of file watchers reached, watch '${path}'`)
+  if (faults().hasNoWatches) throw failure(`System limit for number of file watchers reached, watch '${String(path)}'`)
   return watch(path, ...rest)
 }
 syncBuiltinESMExports()

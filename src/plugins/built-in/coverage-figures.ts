@@ -3,8 +3,8 @@ import { basename, dirname, join, relative, sep } from "node:path"
 import { parseXml, XmlElement } from "@rgrove/parse-xml"
 import { decodeText } from "../../base/encoding.ts"
 import { FsliveError, messageOf } from "../../base/errors.ts"
+import { statOf } from "../../base/stamps.ts"
 import type { Tally } from "../../coverage/lines.ts"
-import { statOf } from "../../workspace/disk.ts"
 import type { Context } from "../api.ts"
 
 /** Percentages. */

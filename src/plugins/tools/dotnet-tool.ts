@@ -4,11 +4,11 @@ import { dirname, join } from "node:path"
 import { z } from "zod"
 import { FsliveError } from "../../base/errors.ts"
 import { foldersOn, programIn } from "../../base/file-names.ts"
+import { statOf } from "../../base/stamps.ts"
 import { SettingsFile } from "../../config/settings-file.ts"
 import { findDotnet } from "../../processes/sdk.ts"
 import type { Launch } from "../../processes/spawn.ts"
 import { ancestorsOf } from "../../projects/folders.ts"
-import { statOf } from "../../workspace/disk.ts"
 
 /** A .NET tool whose package and command have the same name. */
 export type Tool = {

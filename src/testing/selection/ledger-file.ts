@@ -1,9 +1,10 @@
-import { readFileSync, renameSync, writeFileSync } from "node:fs"
+import { readFileSync } from "node:fs"
 import { deserialize, serialize } from "node:v8"
 import { thisBuild } from "../../base/build.ts"
 import { messageOf } from "../../base/errors.ts"
 import { hashOf } from "../../base/hash.ts"
 import { log } from "../../base/log.ts"
+import { replaceFile } from "../../base/replace-file.ts"
 import type { Ledger, Run } from "./ledger.ts"
 import { type NumberedUnit, type Probes, Units } from "./units.ts"
 
@@ -22,8 +23,7 @@ function headerOf(body: Uint8Array): string {
 export function saveBooks(path: string, { units, ledgers }: Books): void {
   try {
     const body = serialize({ units: units.all, ledgers } satisfies Stored)
-    writeFileSync(`${path}.new`, Buffer.concat([Buffer.from(headerOf(body)), body]))
-    renameSync(`${path}.new`, path)
+    replaceFile(path, Buffer.concat([Buffer.from(headerOf(body)), body]))
   } catch (error) {
     log(`Test results will not outlast the daemon: ${messageOf(error)}`)
   }

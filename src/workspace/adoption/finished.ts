@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises"
+import { symbolsOf } from "../../base/files.ts"
 import type { Compilation } from "../../compiler/compilation.ts"
-import { symbolsOf } from "../routes.ts"
 
 /** The result of a compile that is over. */
 export type Finished = Pick<Compilation, "diagnostics"> &

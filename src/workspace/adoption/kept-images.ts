@@ -2,10 +2,10 @@ import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promise
 import { join } from "node:path"
 import { deserialize, serialize } from "node:v8"
 import { thisBuild } from "../../base/build.ts"
+import { symbolsOf } from "../../base/files.ts"
 import { hashOf } from "../../base/hash.ts"
 import type { Compilation } from "../../compiler/compilation.ts"
 import type { Project } from "../../projects/project.ts"
-import { symbolsOf } from "../routes.ts"
 import type { Finished } from "./finished.ts"
 
 const version = 1

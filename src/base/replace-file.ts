@@ -1,5 +1,5 @@
 import { chmodSync, renameSync, rmSync, writeFileSync } from "node:fs"
-import { statOf } from "../workspace/disk.ts"
+import { statOf } from "./stamps.ts"
 
 /** Puts the whole content in place at once, with the old permissions, unless `mayReplace` says no at the last moment. */
 export function replaceFile(path: string, content: string | Uint8Array, mayReplace = (): boolean => true): boolean {
