@@ -84,6 +84,10 @@ export class ProjectCode {
     return Array.from(new Set(this.#built.builds.flatMap(projectsOf).map(({ path }) => path)))
   }
 
+  get sourceFiles(): number {
+    return new Set(this.#built.builds.flatMap(projectsOf).flatMap(({ sourceFiles }) => sourceFiles)).size
+  }
+
   /** Whether a project is left out until its errors are fixed. */
   get awaitsFix(): boolean {
     return !this.#built.generation.ok && this.#built.notices.length > 0

@@ -30,6 +30,8 @@ type Standby = {
 const afterStartMs = 300
 const afterSaveMs = 3000
 const unusedLimitMs = 15 * 60_000
+/** Past this a worker takes hundreds of megabytes, and a core for seconds after each pause between saves. */
+const mostEagerFiles = 300
 
 /** Starts a session's workers, and keeps one ready that has run none of the user's code. */
 export class WorkerSource {
@@ -41,6 +43,8 @@ export class WorkerSource {
   #stopFollowing: Unsubscribe | undefined
   #expiry: NodeJS.Timeout | undefined
   #isDormant = false
+  #workers = 0
+  #sourceFiles = 0
 
   constructor(surroundings: Surroundings) {
     this.#surroundings = surroundings
@@ -53,6 +57,8 @@ export class WorkerSource {
 
   async obtain(order: Order): Promise<Warm> {
     const warm = await this.#take(order)
+    this.#workers++
+    this.#sourceFiles = warm.code?.sourceFiles ?? 0
     warm.code?.expectPatches()
     return warm
   }
@@ -123,7 +129,7 @@ export class WorkerSource {
   }
 
   #renew(spec: SessionSpec, workspace: Workspace | undefined): void {
-    if (this.#isDormant) return
+    if (this.#isDormant || (this.#sourceFiles > mostEagerFiles && this.#workers < 2)) return
     const newest = this.#standbys.at(-1)
     if (newest && (!workspace?.latest?.ok || isCurrent(newest))) return
     // Saves can come faster than workers start.

@@ -8,7 +8,10 @@ vi.mock("../../src/sessions/warm-up.ts", () => ({
   warmUp: ({ workspace, signal }: { workspace: object; signal: AbortSignal }) =>
     new Promise((resolve) => {
       const worker = { ended: new Promise(() => {}), rehearse: async () => {} }
-      starts.push({ signal, finish: () => resolve({ worker, workspace, code: { isOf: () => false } }) })
+      starts.push({
+        signal,
+        finish: () => resolve({ worker, workspace, code: { isOf: () => false, sourceFiles: 500, expectPatches() {} } }),
+      })
     }),
 }))
 
@@ -20,7 +23,7 @@ let source: WorkerSource
 beforeEach(() => {
   vi.useFakeTimers()
   starts.length = 0
-  source = new WorkerSource({ scratchDirectoryOf: () => "" } as never)
+  source = new WorkerSource({ scratchDirectoryOf: () => "", workspaceOf: () => undefined } as never)
   source.keepStandby(
     { directory: process.cwd(), arguments: [] } as never,
     { generations, latest: { ok: true } } as never,
@@ -46,4 +49,17 @@ test("a session that is long unused has no standby until it is used again", asyn
   source.noteUse()
   await vi.advanceTimersByTimeAsync(5000)
   expect(living()).toBe(1)
+})
+
+test("a large session has no standby until it has needed a second worker", async () => {
+  const standbysAfterWorker = async () => {
+    const spec = { directory: process.cwd(), arguments: [] } as never
+    const worker = source.obtain({ spec, isExact: false, progress() {}, signal: new AbortController().signal })
+    await vi.advanceTimersByTimeAsync(0)
+    starts.pop()!.finish()
+    await worker
+    await save()
+    return living()
+  }
+  expect([await standbysAfterWorker(), await standbysAfterWorker()]).toEqual([0, 1])
 })

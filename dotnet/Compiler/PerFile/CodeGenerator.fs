@@ -47,6 +47,13 @@ type internal CodeGenerator(setup: Setup, earlier: CodeGenerator option) =
         earlier
         |> Option.iter (fun other -> Access.set "dict" other.KnownRecords recordTable)
 
+    /// Each method's table of labels is made with room for many.
+    let rec trim (definition: ILTypeDef) =
+        for method in definition.Methods do
+            method.Code |> Option.iter _.Labels.TrimExcess()
+
+        Seq.iter trim definition.NestedTypes
+
     let resume (Storage storage) (names: FieldNames) =
         let table = Access.get "intraAssemblyInfo@" storage
 
@@ -96,6 +103,8 @@ type internal CodeGenerator(setup: Setup, earlier: CodeGenerator option) =
             code.ilTypeDefs
             |> List.partition (fun definition ->
                 definition.Name.StartsWith("<>f__AnonymousType", StringComparison.Ordinal))
+
+        List.iter trim own
 
         for definition in records do
             anonymousRecords[definition.Name] <- definition

@@ -54,7 +54,9 @@ sealed class ProbeService
         images[request.Image] = (all, probed);
         // It is nearly always wanted next, and the daemon has yet to choose the tests.
         Task.Run(() => probed.Value);
-        return all.SummaryAfter(units);
+        var summary = all.SummaryAfter(units);
+        units.Added.Clear();
+        return summary;
     }
 
     AdvanceResult Advance(ProbedProgram program, string?[] next)

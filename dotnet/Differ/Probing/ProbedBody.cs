@@ -6,14 +6,20 @@ readonly record struct ProbeTokens(int Hits, int Mark)
     public EntityHandle[] Handles => [MetadataTokens.EntityHandle(Hits), MetadataTokens.EntityHandle(Mark)];
 }
 
+/// <summary>Where a method's instructions start once it has its probes.</summary>
+/// <param name="moved">By old offset. Null when only the entry has a probe.</param>
+readonly struct ProbedOffsets(int[]? moved)
+{
+    public int Of(int old) => moved is null ? old + ProbedBody.ProbeSize : moved[Math.Min(old, moved.Length - 1)];
+}
+
 /// <summary>A method's code with its probes. Each sets one byte, and leaves the stack and the flow as they were.</summary>
 sealed class ProbedBody
 {
-    const int ProbeSize = 12;
+    public const int ProbeSize = 12;
 
     public readonly byte[] Il;
 
-    /// <summary>By old offset. Null when only the entry has a probe.</summary>
     readonly int[]? offsets;
     readonly List<byte> code = [];
     readonly List<(int At, int From, int Target)> jumps = [];
@@ -53,8 +59,9 @@ sealed class ProbedBody
             BitConverter.TryWriteBytes(Il.AsSpan(at), offsets[target] - from);
     }
 
-    /// <summary>Where the instruction that was at an offset starts now, its probes included.</summary>
-    public int OffsetOf(int old) => offsets is null ? old + ProbeSize : offsets[Math.Min(old, offsets.Length - 1)];
+    public ProbedOffsets Offsets => new(offsets);
+
+    int OffsetOf(int old) => Offsets.Of(old);
 
     public void WriteTo(BlobBuilder output, MethodBodyBlock original)
     {

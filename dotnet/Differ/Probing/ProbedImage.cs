@@ -20,7 +20,7 @@ sealed class ProbedImage
     public readonly int Capacity;
 
     readonly Image image;
-    readonly Dictionary<MethodDefinitionHandle, ProbedBody> bodies = [];
+    readonly Dictionary<MethodDefinitionHandle, ProbedOffsets> offsets = [];
     readonly MetadataRows rows;
     readonly BlobBuilder added = new(1 << 16);
     readonly SectionHeader section;
@@ -41,13 +41,16 @@ sealed class ProbedImage
         foreach (var unit in units.All)
         {
             var body = image.BodyOf(unit.Method)!;
-            bodies[unit.Method] = new(body, unit, Tokens, IsBracketed(image, unit.Method));
+            var probed = new ProbedBody(body, unit, Tokens, IsBracketed(image, unit.Method));
+            offsets[unit.Method] = probed.Offsets;
             rows.Addresses[MetadataTokens.GetRowNumber(unit.Method)] = NextAddress();
-            bodies[unit.Method].WriteTo(added, body.Block);
+            probed.WriteTo(added, body.Block);
         }
         var metadata = NextAddress();
         rows.WriteTo(added);
         Bytes = Join(metadata, NextAddress() - metadata);
+        added.Clear();
+        image.ForgetBodies();
     }
 
     /// <summary>What such a method runs counts as start-up code, whichever test set it off.</summary>
@@ -58,12 +61,12 @@ sealed class ProbedImage
 
     public Messages.Position? PositionOf(MethodDefinitionHandle method, int offset)
     {
-        if (image.Symbols is not { } symbols || !bodies.TryGetValue(method, out var body))
+        if (image.Symbols is not { } symbols || !offsets.TryGetValue(method, out var moved))
             return null;
         var old = symbols
             .GetMethodDebugInformation(method)
             .GetSequencePoints()
-            .LastOrDefault(point => body.OffsetOf(point.Offset) <= offset);
+            .LastOrDefault(point => moved.Of(point.Offset) <= offset);
         return image.PositionOf(method, old.Offset) is var (file, line) ? new(file, line) : null;
     }
 
@@ -76,7 +79,7 @@ sealed class ProbedImage
         // The runtime prefers this file to symbols that the image embeds.
         using var output = File.Create(Path.ChangeExtension(path, ".pdb"));
         MovedSymbols
-            .Of(symbols, (method, offset) => bodies.GetValueOrDefault(method)?.OffsetOf(offset) ?? offset)
+            .Of(symbols, (method, offset) => offsets.TryGetValue(method, out var moved) ? moved.Of(offset) : offset)
             .WriteContentTo(output);
     }
 

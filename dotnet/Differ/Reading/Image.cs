@@ -92,15 +92,18 @@ sealed partial class Image
 
     public Body? BodyOf(MethodDefinitionHandle method)
     {
-        ref var body = ref bodies[MetadataTokens.GetRowNumber(method)];
-        if (body is null && Metadata.GetMethodDefinition(method).RelativeVirtualAddress is > 0 and var address)
-        {
-            var block = Pe.GetMethodBody(address);
-            var il = block.GetILBytes()!;
-            body = new(block, il, Instruction.Decode(il, onlyWithTokens: true));
-        }
-        return body;
+        var row = MetadataTokens.GetRowNumber(method);
+        if (bodies[row] is { } known)
+            return known;
+        if (Metadata.GetMethodDefinition(method).RelativeVirtualAddress is not (> 0 and var address))
+            return null;
+        var block = Pe.GetMethodBody(address);
+        var il = block.GetILBytes()!;
+        return bodies[row] = new(block, il, Instruction.Decode(il, onlyWithTokens: true));
     }
+
+    /// <summary>After a pass over all code. Decoded, it is several times the image's size, and little is read again.</summary>
+    public void ForgetBodies() => Array.Clear(bodies);
 
     /// <summary>The definition or reference of a type, of the type that is instantiated, or of a member's type.</summary>
     public EntityHandle OwnerOf(EntityHandle handle)

@@ -51,6 +51,8 @@ sealed class Translation
             DeclareMembers(type);
         foreach (var type in outline.Types.Values)
             Write(type);
+        if (continued is null)
+            Image.ForgetBodies();
     }
 
     public bool IsAdded(EntityHandle definition) => delta?.IsAdded(Tokens[definition]) == true;
