@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process"
 import { readFileSync } from "node:fs"
+import { attempt } from "../src/base/attempt.ts"
 
 export type Usage = {
   readonly daemonBytes: number
@@ -9,7 +10,13 @@ export type Usage = {
   readonly cpuSeconds: number
 }
 
-export type ProcessKind = { readonly kind: string; readonly count: number; readonly bytes: number }
+export type ProcessKind = {
+  readonly kind: string
+  readonly count: number
+  readonly bytes: number
+  /** With each shared page divided among its users. Only Linux tells that. */
+  readonly sharedOutBytes: number
+}
 
 type Entry = {
   readonly pid: number
@@ -49,7 +56,12 @@ export function processesByKind(roots: readonly number[]): ProcessKind[] {
   const names = Object.keys(kinds)
   return names.map((kind) => {
     const own = all.filter(({ commandLine }) => names.find((name) => kinds[name]?.test(commandLine)) === kind)
-    return { kind, count: own.length, bytes: bytesOf(own) }
+    return {
+      kind,
+      count: own.length,
+      bytes: bytesOf(own),
+      sharedOutBytes: own.reduce((sum, entry) => sum + sharedOutBytesOf(entry), 0),
+    }
   })
 }
 
@@ -83,6 +95,11 @@ function treesOf(roots: readonly number[]): Entry[] {
   const tree = all.filter(({ pid }) => roots.includes(pid))
   for (const { pid } of tree) tree.push(...all.filter(({ parent }) => parent === pid))
   return tree
+}
+
+function sharedOutBytesOf({ pid, bytes }: Entry): number {
+  const kilobytes = /^Pss: +(\d+)/m.exec(attempt(() => readFileSync(`/proc/${pid}/smaps_rollup`, "utf8")) ?? "")?.[1]
+  return kilobytes ? Number(kilobytes) * 1024 : bytes
 }
 
 // On Linux ps gives whole seconds only.

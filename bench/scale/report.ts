@@ -34,7 +34,7 @@ export function formatSize({ lines, figures }: Size): string {
     table([[`${lines} lines`, "fslive", "stock", "", "ratio"], ...rows]),
     ...breakdown("Verdict by phase", verdicts),
     ...breakdown("Patch by phase", patches),
-    ...(processes ? ["", table([["Resident memory", "", "processes"], ...memoryRows(processes)])] : []),
+    ...(processes ? ["", table([["Memory", "resident", "shared out", "processes"], ...memoryRows(processes)])] : []),
     ...(day ? ["", formatDay(day)] : []),
   ].join("\n")
 }
@@ -46,8 +46,11 @@ function row(name: string, ours: Times, tool = "", stock?: Times): string[][] {
 }
 
 function memoryRows(processes: readonly ProcessKind[]): string[][] {
-  const all = { kind: "all", bytes: bytesOf(processes), count: processes.reduce((sum, { count }) => sum + count, 0) }
-  return [...processes, all].map(({ kind, bytes, count }) => [kind, megabytes(bytes), String(count)])
+  const rowOf = (kind: string, own: readonly ProcessKind[]): string[] => {
+    const sum = (read: (one: ProcessKind) => number): number => own.reduce((total, one) => total + read(one), 0)
+    return [kind, megabytes(bytesOf(own)), megabytes(sum((one) => one.sharedOutBytes)), String(sum((one) => one.count))]
+  }
+  return [...processes.map((one) => rowOf(one.kind, [one])), rowOf("all", processes)]
 }
 
 function formatDay([early, late]: readonly Level[]): string {
