@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { attempt } from "./attempt.ts"
 import { filesUnder } from "./files.ts"
 import { hashOf } from "./hash.ts"
+import { stampOf } from "./stamps.ts"
 
 type Seal = { readonly version: number; readonly files: Readonly<Record<string, string>> }
 
@@ -32,18 +33,13 @@ export function isIntact(folder: string, record: string = join(folder, sealFile)
     const text = readFileSync(record, "utf8")
     const sealed = JSON.parse(text) as Seal
     const files = Object.entries(sealed.files).map(([path, digest]) => ({ path: join(folder, path), digest }))
-    const stamps = hashOf(text, files.map(({ path }) => stampOf(path)).join())
+    const stamps = hashOf(text, files.map(({ path }) => stampOf(statSync(path))).join())
     if (verified.get(folder) === stamps) return true
     if (sealed.version !== version || files.some(({ path, digest }) => digestOf(path) !== digest)) return false
     verified.set(folder, stamps)
     return true
   }
   return attempt(compare) ?? false
-}
-
-function stampOf(path: string): string {
-  const { size, ctimeMs } = statSync(path)
-  return `${size}:${ctimeMs}`
 }
 
 function digestOf(path: string): string {

@@ -1,7 +1,7 @@
-import { once } from "node:events"
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs"
 import { rm } from "node:fs/promises"
 import { join } from "node:path"
+import { aborted } from "../base/aborted.ts"
 import { Emitter } from "../base/emitter.ts"
 import { FsliveError, isCancellation, messageOf } from "../base/errors.ts"
 import { log } from "../base/log.ts"
@@ -211,7 +211,7 @@ export class LiveWorkspace implements Workspace {
     const { latest } = this
     if (this.isIntact && latest?.projects.some(({ project }) => this.#layouts.has(project))) {
       const limit = AbortSignal.timeout(keepAtCloseMs)
-      await Promise.race([this.#keep(latest, limit).catch(() => {}), once(limit, "abort")])
+      await Promise.race([this.#keep(latest, limit).catch(() => {}), aborted(limit)])
     }
     this.#warm.stop()
     await rm(this.scratchDirectory, { recursive: true, force: true, maxRetries: 3 }).catch(() => {})
