@@ -34,7 +34,8 @@ const sections: Readonly<Record<string, { readonly hosted: readonly string[]; re
   },
   nunit: {
     readBy: /^NUnit$/,
-    hosted: words(`ConsoleOut DefaultTimeout InternalTraceLevel NumberOfTestWorkers RandomSeed ShadowCopyFiles
+    // Not DefaultTimeout, which the adapter applies only before its version 6.2.
+    hosted: words(`ConsoleOut InternalTraceLevel NumberOfTestWorkers RandomSeed ShadowCopyFiles
       ShowInternalProperties TestOutputXml Verbosity`),
   },
   mstest: { readBy: /^MSTest$/, hosted: mstestOptions },

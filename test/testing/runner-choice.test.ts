@@ -39,6 +39,14 @@ test.each([
   expect("reason" in choice ? choice.reason.split(" ").at(-1) : undefined).toBe(setting)
 })
 
+test("NUnit's DefaultTimeout is left to the adapter, whose version decides whether it applies", () => {
+  const settings = "<RunSettings><NUnit><DefaultTimeout>50</DefaultTimeout></NUnit></RunSettings>"
+  const runSettings = readRunSettings(join(temporaryFolder({ "a.runsettings": settings }), "a.runsettings"))
+  expect(chooseRunner(nunit, { ...plain, runSettings })).toEqual({
+    reason: "its run settings hold NUnit/DefaultTimeout",
+  })
+})
+
 test("only the platform's arguments that ask for reports stay in the test host", () => {
   const choose = (...platformArguments: string[]) => chooseRunner(nunit, { ...plain, platformArguments })
   expect(choose("--report-trx", "--results-directory", "out")).toHaveProperty("engine")

@@ -12,7 +12,7 @@ static class NUnitSettings
         foreach (var parameter in root.Elements("TestRunParameters").Elements("Parameter"))
             parameters[(string?)parameter.Attribute("name") ?? ""] = (string?)parameter.Attribute("value") ?? "";
         settings["TestParametersDictionary"] = parameters;
-        foreach (var name in (string[])["NumberOfTestWorkers", "DefaultTimeout", "RandomSeed"])
+        foreach (var name in (string[])["NumberOfTestWorkers", "RandomSeed"])
             if (int.TryParse((string?)root.Element("NUnit")?.Element(name), out var number) && number >= 0)
                 settings[name] = number;
         var serial = (string?)root.Element("RunConfiguration")?.Element("DisableParallelization");
