@@ -34,10 +34,19 @@ sealed class ExpectoEngine : IEngine
         TestProgram.BecomeEntry(assembly);
         if (!run.ThroughMain && Impl.testFromThisAssembly() is { } attributed)
         {
+            ReportRepeatedNames(attributed.Value, run);
             Tests.CLIArguments[] settings = [Tests.CLIArguments.No_Spinner, Tests.CLIArguments.Allow_Duplicate_Names];
             Tests.runTestsWithCLIArgs(settings, [], attributed.Value);
         }
         else if (assembly.EntryPoint is { } main)
             run.ExitCode = TestProgram.RunMain(main);
+    }
+
+    /// <summary>The stock adapter fails the run for these.</summary>
+    static void ReportRepeatedNames(Test tests, TestRun run)
+    {
+        var repeated = TestModule.toTestCodeList(tests).GroupBy(test => test.name).Where(same => same.Count() > 1);
+        foreach (var same in repeated)
+            run.Problem($"Several tests are named {string.Join('.', same.Key)}, which fails dotnet test. Rename them.");
     }
 }
