@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto"
 import {
   createMcpHandler,
   isLegacyRequest,
+  type RequestId,
   WebStandardStreamableHTTPServerTransport as SessionTransport,
 } from "@modelcontextprotocol/server"
 import { limits } from "../base/limits.ts"
@@ -47,6 +48,7 @@ export class StreamableHttp {
     })
     known.presence.attend(request, over)
     await createServer(known.client).connect(transport)
+    closeStreamsOfCancelledCalls(transport)
     return transport.handleRequest(request)
   }
 
@@ -80,5 +82,19 @@ export class StreamableHttp {
   #forget(key: string): void {
     this.#known.get(key)?.presence.leave()
     this.#known.delete(key)
+  }
+}
+
+/** The last protocol with batches, whose calls share one stream. */
+const batchingProtocol = "2025-03-26"
+
+/** The SDK closes a call's stream with its answer, and a cancelled call gets none. */
+function closeStreamsOfCancelledCalls(transport: SessionTransport): void {
+  const receive = transport.onmessage
+  transport.onmessage = (message, extra) => {
+    receive?.(message, extra)
+    if (!("method" in message) || message.method !== "notifications/cancelled") return
+    const protocol = extra?.request?.headers.get("mcp-protocol-version") ?? batchingProtocol
+    if (protocol > batchingProtocol) transport.closeSSEStream(message.params?.requestId as RequestId)
   }
 }
