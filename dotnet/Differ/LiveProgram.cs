@@ -28,7 +28,6 @@ sealed class LiveProgram
             ],
             none
         );
-        Settle(keep: true);
     }
 
     /// <summary>Until <see cref="Commit"/>, the process is taken to be as it was.</summary>

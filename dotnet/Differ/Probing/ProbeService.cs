@@ -10,6 +10,7 @@ sealed class ProbeService
     readonly ConcurrentDictionary<string, (AssemblyUnits Units, Lazy<ProbedImage> Probed)> images = [];
     readonly ConcurrentDictionary<string, ProbedProgram> programs = [];
     readonly ProbeNumbers numbers = new();
+    readonly ProbedModels models = new();
 
     public void Serve(DaemonChannel channel)
     {
@@ -21,7 +22,7 @@ sealed class ProbeService
         channel.Handle(Protocol.Read, (request, _) => Read(request));
         channel.Handle(Protocol.WriteProbed, (request, _) => Done(() => Probed(request.Image).WriteTo(request.Output)));
         channel.Handle(Protocol.Host, (request, _) =>
-            Done(() => programs[request.Program] = new([.. request.Images.Select(Probed)]))
+            Done(() => programs[request.Program] = new([.. request.Images.Select(Probed)], models))
         );
         channel.Handle(Protocol.Prepare, (request, _) => With(request.Program, program => Done(program.Prepare)));
         channel.Handle(Protocol.Advance, (request, _) =>

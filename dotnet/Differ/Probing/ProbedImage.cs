@@ -21,8 +21,6 @@ sealed class ProbedImage
 
     readonly Image image;
     readonly Dictionary<MethodDefinitionHandle, ProbedOffsets> offsets = [];
-    readonly MetadataRows rows;
-    readonly BlobBuilder added = new(1 << 16);
     readonly SectionHeader section;
 
     public ProbedImage(CodeUnits units, int capacity)
@@ -36,21 +34,20 @@ sealed class ProbedImage
             throw new Refusal($"{image.Name} holds native code");
         // The headers have no room for another section, so the last one grows.
         section = headers.SectionHeaders[^1];
-        rows = new(image);
-        Tokens = DeclareProbes();
+        var (rows, added) = (new MetadataRows(image), new BlobBuilder(1 << 16));
+        Tokens = DeclareProbes(rows, added);
         foreach (var unit in units.All)
         {
             var body = image.BodyOf(unit.Method)!;
             var probed = new ProbedBody(body, unit, Tokens, IsBracketed(image, unit.Method));
             offsets[unit.Method] = probed.Offsets;
-            rows.Addresses[MetadataTokens.GetRowNumber(unit.Method)] = NextAddress();
+            rows.Addresses[MetadataTokens.GetRowNumber(unit.Method)] = NextAddress(added);
             probed.WriteTo(added, body.Block);
         }
-        var metadata = NextAddress();
+        var metadata = NextAddress(added);
         rows.WriteTo(added);
-        Bytes = Join(metadata, NextAddress() - metadata);
-        added.Clear();
-        image.ForgetBodies();
+        Bytes = Join(added, metadata, NextAddress(added) - metadata);
+        image.Forget();
     }
 
     /// <summary>What such a method runs counts as start-up code, whichever test set it off.</summary>
@@ -83,13 +80,13 @@ sealed class ProbedImage
             .WriteContentTo(output);
     }
 
-    int NextAddress()
+    int NextAddress(BlobBuilder added)
     {
         added.Align(4);
         return section.VirtualAddress + section.SizeOfRawData + added.Count;
     }
 
-    ProbeTokens DeclareProbes()
+    ProbeTokens DeclareProbes(MetadataRows rows, BlobBuilder added)
     {
         var metadata = image.Metadata;
         var root = metadata.TypeReferences.FirstOrDefault(type => image.TypeNameOf(type) == "System.Object");
@@ -134,7 +131,7 @@ sealed class ProbedImage
 
         int Method(string name, MethodAttributes flags, byte[] signature, byte[] il)
         {
-            var address = NextAddress();
+            var address = NextAddress(added);
             Bodies.Write(added, [.. il, (byte)ILOpCode.Ret], 2, 0, false, []);
             flags |= MethodAttributes.Static | MethodAttributes.Assembly;
             return rows.Add(
@@ -158,7 +155,7 @@ sealed class ProbedImage
         && !type.IsNested
         && !type.GetMethods().Any(method => image.NameOf(method) == ".cctor");
 
-    byte[] Join(int metadataAddress, int metadataSize)
+    byte[] Join(BlobBuilder added, int metadataAddress, int metadataSize)
     {
         var headers = image.Pe.PEHeaders;
         var (size, optional) = (section.SizeOfRawData + added.Count, headers.PEHeader!);

@@ -22,8 +22,8 @@ sealed partial class Image
 
     readonly MetadataReaderProvider? symbols;
     readonly Body?[] bodies;
-    readonly Dictionary<EntityHandle, string> typeNames = [];
-    readonly Dictionary<StringHandle, string> stems = [];
+    Dictionary<EntityHandle, string> typeNames = [];
+    Dictionary<StringHandle, string> stems = [];
     readonly bool?[] closures;
     EntityHandle? entryPoint;
 
@@ -103,7 +103,11 @@ sealed partial class Image
     }
 
     /// <summary>After a pass over all code. Decoded, it is several times the image's size, and little is read again.</summary>
-    public void ForgetBodies() => Array.Clear(bodies);
+    public void Forget()
+    {
+        Array.Clear(bodies);
+        (typeNames, stems) = ([], []);
+    }
 
     /// <summary>The definition or reference of a type, of the type that is instantiated, or of a member's type.</summary>
     public EntityHandle OwnerOf(EntityHandle handle)

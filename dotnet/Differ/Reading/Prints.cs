@@ -30,8 +30,8 @@ sealed class Prints(
     ];
 
     readonly MetadataReader metadata = image.Metadata;
-    readonly Dictionary<EntityHandle, Print> entities = [];
-    readonly Dictionary<BlobHandle, Print> signatures = [];
+    Dictionary<EntityHandle, Print> entities = [];
+    Dictionary<BlobHandle, Print> signatures = [];
     readonly Dictionary<EntityHandle, AttributeKind> attributeKinds = [];
 
     enum AttributeKind
@@ -40,6 +40,8 @@ sealed class Prints(
         FSharp,
         Foreign,
     }
+
+    public void Forget() => (entities, signatures) = ([], []);
 
     public int IncarnationOf(TypeReferenceHandle type) =>
         incarnations.IsEmpty ? 0 : incarnations.GetValueOrDefault((image.AssemblyOf(type), image.TypeNameOf(type)));

@@ -1,17 +1,19 @@
 namespace Fslive.Differ;
 
 /// <summary>A dictionary whose latest changes can be taken back.</summary>
-sealed class Journal<TKey, TValue>
+/// <param name="origin">Its first entries. That one must change no more.</param>
+sealed class Journal<TKey, TValue>(Journal<TKey, TValue>? origin)
     where TKey : notnull
 {
     readonly Dictionary<TKey, TValue> values = [];
     readonly Stack<(TKey Key, bool Existed, TValue? Value)> undo = [];
 
-    public bool TryGet(TKey key, out TValue value) => values.TryGetValue(key, out value!);
+    public bool TryGet(TKey key, out TValue value) =>
+        values.TryGetValue(key, out value!) || origin is not null && origin.TryGet(key, out value);
 
     public TValue this[TKey key]
     {
-        get => values[key];
+        get => TryGet(key, out var value) ? value : throw new KeyNotFoundException($"No row has {key}.");
         set
         {
             undo.Push((key, values.TryGetValue(key, out var old), old));
@@ -49,19 +51,25 @@ sealed class LiveModule
     public Extent? Planned { get; set; }
 
     /// <summary>Every row and user string, by the print of what makes it the same one.</summary>
-    public readonly Journal<Print, Handle> Rows = new();
+    public readonly Journal<Print, Handle> Rows;
 
     /// <summary>The names that members were born with, where those hold a line number.</summary>
-    public readonly Journal<EntityHandle, string> MemberNames = new();
+    public readonly Journal<EntityHandle, string> MemberNames;
 
-    public readonly Journal<EntityHandle, (Print Code, Print Constraints)> Methods = new();
-    public readonly Journal<(EntityHandle Outer, string Namespace, string Name), LiveType> TypesByName = new();
+    public readonly Journal<EntityHandle, (Print Code, Print Constraints)> Methods;
+    public readonly Journal<(EntityHandle Outer, string Namespace, string Name), LiveType> TypesByName;
 
     /// <summary>The runtime runs a static constructor only if the type had one when it was loaded.</summary>
-    public readonly Journal<EntityHandle, EntityHandle> StaticConstructors = new();
+    public readonly Journal<EntityHandle, EntityHandle> StaticConstructors;
 
-    public LiveModule(Image image)
+    /// <param name="loaded">A model of the same image that takes no deltas. Its rows are shared.</param>
+    public LiveModule(Image image, LiveModule? loaded = null)
     {
+        Rows = new(loaded?.Rows);
+        MemberNames = new(loaded?.MemberNames);
+        Methods = new(loaded?.Methods);
+        TypesByName = new(loaded?.TypesByName);
+        StaticConstructors = new(loaded?.StaticConstructors);
         var metadata = image.Metadata;
         Id = metadata.GetGuid(metadata.GetModuleDefinition().Mvid);
         var rows = new int[MetadataTokens.TableCount];

@@ -9,7 +9,7 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
     readonly Image image = outline.Image;
     readonly MetadataReader metadata = outline.Image.Metadata;
     readonly Dictionary<EntityHandle, EntityHandle> live = [];
-    readonly Dictionary<BlobHandle, byte[]> signatures = [];
+    Dictionary<BlobHandle, byte[]> signatures = [];
 
     public IReadOnlyDictionary<EntityHandle, EntityHandle> Known => live;
 
@@ -20,7 +20,7 @@ sealed class Tokens(Outline outline, LiveModule module, DeltaBuilder? delta)
         );
 
     /// <summary>By now every token of the build is known.</summary>
-    public void StopAdding() => delta = null;
+    public void StopAdding() => (delta, signatures) = (null, []);
 
     public void Define(EntityHandle definition, EntityHandle row) => live[definition] = row;
 

@@ -52,7 +52,7 @@ sealed class Translation
         foreach (var type in outline.Types.Values)
             Write(type);
         if (continued is null)
-            Image.ForgetBodies();
+            Settle(keep: true);
     }
 
     public bool IsAdded(EntityHandle definition) => delta?.IsAdded(Tokens[definition]) == true;
@@ -106,6 +106,8 @@ sealed class Translation
         Module.Settle(keep);
         Tokens.StopAdding();
         (delta, additions) = (null, null);
+        Outline.Prints.Forget();
+        Image.Forget();
     }
 
     string LiveNameOf(EntityHandle member) =>
