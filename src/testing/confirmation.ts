@@ -3,20 +3,19 @@ import type { Order } from "./project-hosts.ts"
 import type { Setting } from "./project-turn.ts"
 import type { Disagreement } from "./report.ts"
 import { holdOn } from "./request.ts"
-import { circlesOf } from "./selection/circles.ts"
 import { enter } from "./selection/entering.ts"
 import { type Entry, hasFailed, outcomeOf } from "./selection/ledger.ts"
 import { alwaysMs } from "./selection/plan.ts"
-import { noProbes, unionOf } from "./selection/units.ts"
+import { isUntried, learnRepeats } from "./selection/repeats.ts"
+import { noProbes } from "./selection/units.ts"
 import type { Finished } from "./suite-run.ts"
 
 /** Whether any result was carried over or came from a patched host. A watcher also gains from a more exact record. */
 export function needsConfirming(setting: Setting, isWatched: boolean): boolean {
   const { ledger, subject } = setting
   if (!subject.map || ledger.listing?.host === "stock") return false
-  const circles = circlesOf(ledger, setting.units)
   return [...reportedIn(setting)].some(([id, entry]) => {
-    const isNewToRepeating = !hasFailed(entry) && !ledger.repeats.passed.has(id) && !circles.get(id)?.keepsState
+    const isNewToRepeating = !hasFailed(entry) && isUntried(id, ledger, setting.units)
     const isRough = !entry.run.isConfirmation && (!entry.wasAlone || isNewToRepeating)
     return wasInferred(entry, setting) || (isWatched && isRough)
   })
@@ -44,12 +43,12 @@ export async function confirm(setting: Setting): Promise<Disagreement[]> {
       }),
     )
 
-  const circles = circlesOf(ledger, units)
-  const isUntried = (id: string): boolean => !ledger.repeats.passed.has(id) && !circles.get(id)?.keepsState
   const background = await hosts.inBackground(subject, signal, async (run) => {
     const first = await run(everything)
     const again = new Set(
-      first.suite.cases.filter((one) => outcomeOf(one) === "passed" && isUntried(one.id)).map(({ id }) => id),
+      first.suite.cases
+        .filter((one) => outcomeOf(one) === "passed" && isUntried(one.id, ledger, units))
+        .map(({ id }) => id),
     )
     return { first, second: first.recording && again.size > 0 ? await run(orderFor((id) => again.has(id))) : undefined }
   })
@@ -61,7 +60,7 @@ export async function confirm(setting: Setting): Promise<Disagreement[]> {
   const last = isDoubtful ? await hosts.runFresh(subject, everything) : first
   signal.throwIfAborted()
 
-  if (second) learnRepeats(setting, first, second)
+  if (second) learnRepeats(ledger, units, first, second)
   const findings = differing(last)
   const occasion = { inputs: subject.judge.inputs, generation: subject.build.generation, isConfirmation: true }
   const plan = new Map(Array.from(findings.keys(), (id) => [id, "A fresh process disagreed with its earlier result."]))
@@ -89,19 +88,4 @@ function reportedIn(setting: Setting): Map<string, Entry> {
 
 function wasInferred({ run }: Entry, { subject }: Setting): boolean {
   return run.host === "patched" || run.inputs.code !== subject.judge.inputs.code
-}
-
-/** A second run in one process shows which tests can bear that, and which code something keeps the result of. */
-function learnRepeats({ ledger, units }: Setting, first: Finished, second: Finished): void {
-  const once = new Set<number>()
-  const circles = circlesOf(ledger, units)
-  for (const found of second.suite.cases) {
-    const passed = outcomeOf(found) === "passed"
-    ledger.repeats.passed.set(found.id, passed)
-    const [before, after] = [first, second].map(({ recording }) => recording?.cases.get(found.id)?.probes)
-    if (!passed || !before || !after || circles.has(found.id)) continue
-    const again = units.behind(after)
-    for (const unit of units.behind(before)) if (!again.has(unit)) once.add(unit.first)
-  }
-  ledger.repeats.once = unionOf([ledger.repeats.once, once.size > 0 ? Int32Array.from(once) : noProbes])
 }

@@ -18,6 +18,7 @@ import {
   suitsPatchedHost,
   whyInDoubt,
 } from "./selection/plan.ts"
+import { followEditsOfOnce } from "./selection/repeats.ts"
 import { noProbes, type Units } from "./selection/units.ts"
 import type { Finished } from "./suite-run.ts"
 
@@ -50,9 +51,9 @@ export class ProjectTurn {
   }
 
   async run(): Promise<void> {
-    const { subject, ledger, hosts, request, rules, signal, timed } = this.#setting
+    const { subject, ledger, units, hosts, request, rules, signal, timed } = this.#setting
     if (request.confirmed || request.looksOnly || (request.trigger !== "demand" && rules.live === "off")) return
-    if (subject.judge.changedAmong(ledger.repeats.once)) ledger.repeats = { passed: new Map(), once: noProbes }
+    if (subject.map) followEditsOfOnce(ledger, units, subject.map.has)
     for (let count = 0; count < mostRuns; count++) {
       signal.throwIfAborted()
       const planning = this.#planning()

@@ -93,6 +93,19 @@ test("code that a package keeps the result of is found by the second run, and th
   expect(failures(await next("verdict"))).toEqual(["T.remembers"])
 })
 
+test("an edit of such code loses nothing that the second run taught, even before the next confirmation", async () => {
+  save({ add: "b + a", kept: "2 - 1" })
+  expect(failures(await next("verdict"))).toEqual([])
+  save({ add: "b + a", kept: "3" })
+  expect(failures(await next("verdict"))).toEqual(["T.remembers"])
+  save({ add: "b + a" })
+  await next("verdict")
+  save({ add: "b - a" })
+  await next("verdict")
+  const { tests } = (await call("testTrace")).trace
+  expect(tests.filter(({ name }: any) => name === "T.adds")).toMatchObject([{ outcome: "failed", host: "patched" }])
+})
+
 test("what selection cannot see is found when idle, reported, and red from then on", async () => {
   save()
   await next("verdict")

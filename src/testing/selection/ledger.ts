@@ -55,6 +55,8 @@ export type Repeats = {
   readonly passed: Map<string, boolean>
   /** Code that the second time did without, since something had kept its result. */
   once: Probes
+  /** Some of that code has been edited since, so `once` is to be learnt again. */
+  readonly isGuessed: boolean
 }
 
 /** All that is known of one project's tests. */
@@ -77,7 +79,7 @@ export function emptyLedger(): Ledger {
     listing: undefined,
     entries: new Map(),
     changedState: [],
-    repeats: { passed: new Map(), once: noProbes },
+    repeats: { passed: new Map(), once: noProbes, isGuessed: false },
     runner: { runner: "", reason: undefined },
     lines: { sources: "", code: "", images: [] },
   }
