@@ -35,6 +35,11 @@ module internal Access =
     let property (name: string) (owner: obj) : obj =
         owner.GetType().GetProperty(name, instanceMembers).GetValue owner
 
+    let call (name: string) (argument: obj) (owner: obj) : unit =
+        match owner.GetType().GetMethod(name, instanceMembers) with
+        | null -> raise (Unsupported $"this compiler's {owner.GetType().Name} has no {name}")
+        | found -> found.Invoke(owner, [| argument |]) |> ignore
+
     /// With those of its base types.
     let rec fieldsOf (shape: System.Type) : FieldInfo[] =
         if isNull shape then

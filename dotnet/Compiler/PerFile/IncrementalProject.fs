@@ -29,7 +29,7 @@ type internal Outcome =
 type internal IncrementalProject(directory: string, firstOptions: References.Options, firstFiles: string list) =
     let compilerFor (options: References.Options) (earlier: FileCompiler option) =
         let setup =
-            Setup.create directory options.All firstFiles (earlier |> Option.map _.Setup)
+            Setup.create directory options firstFiles (earlier |> Option.map _.Setup)
 
         FileCompiler(setup, options.Scope, earlier)
 

@@ -30,6 +30,8 @@ type internal Setup =
         Globals: TcGlobals
         Framework: TcImports
         Imports: TcImports
+        /// Other projects can use these for as long as this one does.
+        Shared: SharedImport list
         /// By name, with the project's own.
         Assemblies: IReadOnlyDictionary<string, CcuThunk>
         Dependencies: DependencyProvider
@@ -134,8 +136,8 @@ module internal Setup =
         (setup.Imports :> IDisposable).Dispose()
         (setup.Dependencies :> IDisposable).Dispose()
 
-    /// `options` are fsc's arguments without the source files. `earlier` differs only in its references.
-    let create (directory: string) (options: string list) (files: string list) (earlier: Setup option) : Setup =
+    /// `earlier` differs only in its references.
+    let create (directory: string) (options: References.Options) (files: string list) (earlier: Setup option) : Setup =
         let builder = builderFor directory
         // The warning levels are not known until every option has been read.
         let early = CapturingDiagnosticsLogger "options"
@@ -144,7 +146,7 @@ module internal Setup =
             use _ = UseDiagnosticsLogger early
 
             let expanded =
-                PostProcessCompilerArgs (GetAbbrevFlagSet builder true) (Array.ofList ("fsc" :: options))
+                PostProcessCompilerArgs (GetAbbrevFlagSet builder true) (Array.ofList ("fsc" :: options.All))
 
             let stray argument =
                 raise (Unsupported $"its options include {argument}")
@@ -169,7 +171,7 @@ module internal Setup =
         refuseWhatNeedsTheWholeProject config
         let dependencies = new DependencyProvider()
 
-        let (globals, framework, imports, start), diagnostics =
+        let (globals, framework, imports, shared, start), diagnostics =
             Reporting.collect config BuildPhase.Parameter (fun logger ->
                 early.CommitDelayedDiagnostics logger
 
@@ -178,16 +180,8 @@ module internal Setup =
 
                 let globals, framework = frameworkFor config system others
 
-                let imports =
-                    runHere
-                        CancellationToken.None
-                        (TcImports.BuildNonFrameworkTcImports(
-                            TcConfigProvider.Constant config,
-                            framework,
-                            others,
-                            unresolved,
-                            dependencies
-                        ))
+                let imports, shared =
+                    Importer(config, framework, others, dependencies).Import(options.Followed, unresolved)
 
                 let environment, opens =
                     GetInitialTcEnv(assemblyName, Range.rangeStartup, config, imports, globals)
@@ -195,6 +189,7 @@ module internal Setup =
                 globals,
                 framework,
                 imports,
+                shared,
                 GetInitialTcState(Range.rangeStartup, assemblyName, config, globals, imports, environment, opens))
 
         if Reporting.hasErrors diagnostics then
@@ -212,6 +207,7 @@ module internal Setup =
             Globals = globals
             Framework = framework
             Imports = imports
+            Shared = shared
             Assemblies =
                 readOnlyDict
                     [
