@@ -1,7 +1,7 @@
 // A changed declaration compiles the files that can use it and no others, and the program is still the stock one.
 import { appendFileSync } from "node:fs"
 import { basename, join } from "node:path"
-import { expect, test } from "vitest"
+import { describe, expect, test } from "vitest"
 import { createCli, runProcess } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
 import { operationsOf } from "../support/operations.ts"
@@ -66,23 +66,51 @@ test("a removed function is an error in the files that used it", async () => {
   expect(await check()).toMatchObject({ errors: [{ code: "FS0039" }], files: ["Base", "Program"] })
 })
 
-test("a type that arrives through a project on another route reaches a file that never names it", async () => {
-  const base = (result: string) => ({ "Low/Low.fs": `module Low\ntype Crate() =\n    member _.Weight = ${result}\n` })
-  const directory = temporarySolution({
-    ...base("1"),
-    "Low/Low.fsproj": projectFile({ sources: ["Low.fs"] }),
-    "Mid/Mid.fs": "module Mid\nlet get () = Low.Crate()\n",
-    "Mid/Mid.fsproj": projectFile({
-      sources: ["Mid.fs"],
-      references: ["../Low/Low.fsproj"],
-      properties: { Optimize: "true" },
-    }),
-    "Top/Top.fs": "module Top\nlet weight: int = (Mid.get ()).Weight\n",
-    "Top/Top.fsproj": projectFile({ sources: ["Top.fs"], references: ["../Mid/Mid.fsproj"] }),
+describe("with projects that share the import of another", () => {
+  const hiding = (value: string) => `[<AutoOpen>]\nmodule Hiding =\n    let last = ${value}\n`
+  const low = (weight: string) => ({
+    "Low/Low.fs": `namespace Goods\ntype Crate() =\n    member _.Weight = ${weight}\n${hiding("1")}`,
   })
-  expect(await call("check", { directory })).toMatchObject({ ok: true })
-  writeFiles(directory, base('"heavy"'))
-  expect((await call("check", { directory })).diagnostics).toMatchObject([
-    { code: "FS0193", file: join(directory, "Top/Top.fs") },
-  ])
+  const project = (name: string, source: string, references: string[], properties = {}) => ({
+    [`${name}/${name}.fs`]: source,
+    [`${name}/${name}.fsproj`]: projectFile({
+      sources: [`${name}.fs`],
+      references: references.map((other) => `../${other}/${other}.fsproj`),
+      properties,
+    }),
+  })
+  const top = `module Top
+let weight: int = (Goods.Mid.get ()).Weight
+let box: Alias.Box = Goods.Mid.get ()
+let last: string = Goods.Hiding.last
+`
+  const directory = temporarySolution({
+    ...project("Low", "", []),
+    ...low("1"),
+    // No code of this one mentions Low.
+    ...project("Alias", "module Alias\ntype Box = Goods.Crate\n", ["Low"]),
+    ...project("Mid", `namespace Goods\nmodule Mid =\n    let get () = Crate()\n${hiding('""')}`, ["Low"], {
+      Optimize: "true",
+    }),
+    ...project("Top", top, ["Alias", "Mid"]),
+    ...project("Apart", "module Apart\nlet box () = Alias.Box()\n", ["Alias"], {
+      DisableTransitiveProjectReferences: "true",
+    }),
+  })
+  const errorsIn = async (name: string) =>
+    (await call("check", { directory })).diagnostics.filter(({ file }: any) => basename(file, ".fs") === name)
+
+  test("a type is one type through every reference, and a later reference hides an earlier one", async () => {
+    expect(await errorsIn("Top")).toEqual([])
+    expect(comparableDiagnostics(directory, (await call("check", { directory })).diagnostics)).toEqual(await stockDiagnostics(directory))
+  })
+
+  test("a project does not see an assembly that only the others reference", async () => {
+    expect((await errorsIn("Apart"))[0]).toMatchObject({ severity: "error", message: expect.stringContaining("'Low'") })
+  })
+
+  test("a type that arrives through a project on another route reaches a file that never names it", async () => {
+    writeFiles(directory, low('"heavy"'))
+    expect(await errorsIn("Top")).toMatchObject([{ code: "FS0193", line: 2 }])
+  })
 })
