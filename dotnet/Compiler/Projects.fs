@@ -82,7 +82,7 @@ let treeOf (subject: Subject) (text: Text) : ParsedInput option =
     warmFor subject
     |> Option.bind _.Parsed(text.FileName)
     |> Option.filter (fun parsed -> parsed.Hash = text.Version && not (Reporting.hasErrors parsed.Diagnostics))
-    |> Option.map _.Input
+    |> Option.bind _.Tree.Whole
 
 /// None when the project has no checkpoints for these options and references.
 let checkable

@@ -28,8 +28,8 @@ async function start({ closed }: Workspace, sdk: Sdk, progress: Progress): Promi
     command: sdk.dotnet,
     args: [join(folder, "Fslive.Differ.dll")],
     cwd: folder,
-    // Reading a large solution leaves much garbage between what is kept, and these have the heap compacted.
-    env: { DOTNET_GCConserveMemory: "7", DOTNET_gcConcurrent: "0" },
+    // Reading a large solution leaves much garbage between what is kept, and this has the heap compacted.
+    env: { DOTNET_GCConserveMemory: "9" },
     onOutput: (text) => log(`Differ: ${text.trimEnd()}`),
   })
   if (closed.aborted) await differ.stop()

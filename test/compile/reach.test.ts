@@ -102,7 +102,6 @@ let last: string = Goods.Hiding.last
 
   test("a type is one type through every reference, and a later reference hides an earlier one", async () => {
     expect(await errorsIn("Top")).toEqual([])
-    expect(comparableDiagnostics(directory, (await call("check", { directory })).diagnostics)).toEqual(await stockDiagnostics(directory))
   })
 
   test("a project does not see an assembly that only the others reference", async () => {

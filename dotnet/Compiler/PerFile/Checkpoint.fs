@@ -43,7 +43,7 @@ type internal ParsedFile =
     {
         Hash: string
         IsLast: bool
-        Input: ParsedInput
+        Tree: SyntaxTree
         Words: Lazy<HashSet<string>>
         Diagnostics: Diagnostic list
     }

@@ -156,7 +156,7 @@ type internal FileCompiler(setup: Setup, referenced: Scope, earlier: FileCompile
         {
             Hash = hash
             IsLast = isLast
-            Input = input
+            Tree = SyntaxTree input
             Words = lazy Reach.wordsOf (Sources.textOf bytes)
             Diagnostics = diagnostics
         }

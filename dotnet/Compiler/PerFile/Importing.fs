@@ -19,6 +19,8 @@ type internal SharedImport =
         Key: string
         Imports: TcImports
         Mentioned: SharedImport list
+        /// Each project reports these by its own options.
+        Reported: CapturingDiagnosticsLogger
     }
 
 /// Imports a project's references. Imported declarations are larger than all else that a project holds, so projects
@@ -63,7 +65,7 @@ type internal Importer
             Fingerprint.ofData (file.FullName, file.LastWriteTimeUtc.Ticks, file.Length, List.map _.Key mentioned)
 
         match pool.GetValueOrDefault(key, WeakReference<_> Unchecked.defaultof<_>).TryGetTarget() with
-        | true, known -> Some known
+        | true, known -> known
         | _ ->
             let logger = CapturingDiagnosticsLogger "import"
             use _ = UseDiagnosticsLogger logger
@@ -73,14 +75,11 @@ type internal Importer
                     Key = key
                     Imports = build (basisWith mentioned) [ reference ] []
                     Mentioned = mentioned
+                    Reported = logger
                 }
 
-            // Otherwise each project imports it, and reports what is wrong.
-            if logger.Diagnostics.IsEmpty then
-                pool[key] <- WeakReference<_> shared
-                Some shared
-            else
-                None
+            pool[key] <- WeakReference<_> shared
+            shared
 
     let rec share (name: string, reference: AssemblyResolution) : SharedImport option =
         // In a cycle, an assembly finds itself unshared.
@@ -93,7 +92,7 @@ type internal Importer
                     |> List.sortBy fst
                     |> List.map share)
                 |> Option.filter (List.forall Option.isSome)
-                |> Option.bind (List.choose id >> pooled reference)
+                |> Option.map (List.choose id >> pooled reference)
 
         found[name]
 
@@ -132,7 +131,11 @@ type internal Importer
         | [] -> build framework references unresolved, []
         | shared ->
             let imports = build (basisWith shared) references unresolved
-            List.iter (register imports) shared
+
+            for one in shared do
+                register imports one
+                one.Reported.CommitDelayedDiagnostics DiagnosticsThreadStatics.DiagnosticsLogger
+
             Access.set "importsBase" (Some framework) imports
             sortAsReferenced "dllInfos" (fun (dll: ImportedBinary) -> dll.RawMetadata.ShortAssemblyName) imports
             sortAsReferenced "ccuInfos" (fun (one: ImportedAssembly) -> one.FSharpViewOfMetadata.AssemblyName) imports

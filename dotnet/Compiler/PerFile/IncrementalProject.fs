@@ -44,8 +44,6 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
     let latest = ConcurrentDictionary<string, CompiledFile>()
     // Kept beside the latest, so that fixing an error finds the later files still compiled.
     let mutable lastGood = Map.empty<string, CompiledFile>
-    /// The last texts that had no syntax error.
-    let mutable lastParsed: (string * ParsedFile) list = []
     let mutable exposed: (Checkpoint * Linker.Interface) option = None
 
     let parse (timings: Timings) (cancellation: CancellationToken) (isLast: bool) (path: string) =
@@ -59,6 +57,11 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
             cancellation.ThrowIfCancellationRequested()
             parsed[path] <- timings.Measure "parse" (fun () -> compiler.Parse(path, hash, isLast))
             parsed[path]
+
+    let treeOf (timings: Timings) (path: string) (file: ParsedFile) =
+        file.Tree.Whole
+        |> Option.defaultWith (fun () ->
+            timings.Measure "parse" (fun () -> compiler.Parse(path, file.Hash, file.IsLast).Tree.Whole.Value))
 
     let compilationsOf (path: string) =
         [
@@ -104,13 +107,13 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
 
         [|
             for path, file in files do
-                let input, names = DeduplicateParsedInputModuleName moduleNames file.Input
+                let heading, names = DeduplicateParsedInputModuleName moduleNames file.Tree.Heading
 
                 let inputs =
                     {
                         Hash = file.Hash
                         IsLast = file.IsLast
-                        QualifiedName = input.QualifiedName.Text
+                        QualifiedName = heading.QualifiedName.Text
                         AfterErrors = afterErrors
                         Before = before
                     }
@@ -126,7 +129,7 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
                     timings.Measure "carry" (fun () ->
                         earlier
                         |> List.tryFindBack (fun known -> isExact known && Carrying.canCarry inputs file.Words known)
-                        |> Option.bind (Carrying.carry compiler.Setup compiler.Generator inputs input))
+                        |> Option.bind (Carrying.carry compiler.Setup compiler.Generator inputs heading))
 
                 let compiled =
                     match
@@ -136,6 +139,9 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
                     with
                     | Some known -> known
                     | None ->
+                        let input, _ =
+                            DeduplicateParsedInputModuleName moduleNames (treeOf timings path file)
+
                         let compiled =
                             compiler.Compile(inputs, input, earlier, exposePrivateNames, timings, cancellation)
 
@@ -145,6 +151,7 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
                         compiledNow.Add path
                         compiled
 
+                file.Tree.Release()
                 latest[path] <- compiled
                 before <- compiled.After
                 moduleNames <- names
@@ -252,12 +259,11 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
 
         let compiledNow = ResizeArray()
 
-        let parses =
+        let parsing =
             syntax
-            |> List.forall (fun (_, file) -> not (Reporting.hasErrors file.Diagnostics))
+            |> List.takeWhile (fun (_, file) -> not (Reporting.hasErrors file.Diagnostics))
 
-        if parses then
-            lastParsed <- syntax
+        let parses = parsing.Length = syntax.Length
 
         let attempt () =
             compile syntax (needs = PrivateNames) compiledNow timings cancellation
@@ -272,7 +278,7 @@ type internal IncrementalProject(directory: string, firstOptions: References.Opt
 
             // Questions come while a text is half typed, and need checkpoints up to its file.
             if needs = Questions && not parses then
-                compileAll lastParsed false (ResizeArray()) timings cancellation |> ignore
+                compileAll parsing false (ResizeArray()) timings cancellation |> ignore
 
             attempt ()
 

@@ -43,7 +43,7 @@ let private stateAfter (project: IncrementalProject) subject cancellation (befor
     let compiled =
         project.Parsed text.FileName
         |> Option.bind (fun parsed ->
-            let input, names = DeduplicateParsedInputModuleName names parsed.Input
+            let input, names = DeduplicateParsedInputModuleName names parsed.Tree.Heading
 
             project.Compiled text.FileName
             |> List.tryFind (fun { Inputs = inputs } ->

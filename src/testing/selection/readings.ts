@@ -14,6 +14,8 @@ export type ReadImage = Omit<ImageSummary, "added"> & {
 }
 
 const keptPerProject = 3
+/** A whole image is far larger than a piece. */
+const wholePerProject = 2
 
 /** What one differ holds: every reading of each project's last few images. */
 export class Readings {
@@ -40,7 +42,9 @@ export class Readings {
     const known = this.#byImage.get(read.image) ?? []
     this.#byImage.delete(read.image)
     this.#byImage.set(read.image, known.includes(read) ? known : [...known, read])
-    const old = this.#imagesOf(read.image.project).slice(0, -keptPerProject)
+    const images = this.#imagesOf(read.image.project)
+    const whole = images.filter((image) => this.#byImage.get(image)?.some(({ over }) => over === null))
+    const old = [...new Set([...images.slice(0, -keptPerProject), ...whole.slice(0, -wholePerProject)])]
     const paths = old.flatMap((image) => this.#byImage.get(image) ?? []).map(({ path }) => path)
     for (const image of old) this.#byImage.delete(image)
     return paths
