@@ -60,6 +60,7 @@ new Thread(() =>
     IsBackground = true,
 }.Start();
 
+_ = IdleCollection.Run();
 channel.Serve(Protocol.Version);
 
 T With<T>(string id, Func<LiveProgram, T> work)

@@ -29,7 +29,7 @@ async function start({ closed }: Workspace, sdk: Sdk, progress: Progress): Promi
     args: [join(folder, "Fslive.Differ.dll")],
     cwd: folder,
     // Reading a large solution leaves much garbage between what is kept, and this has the heap compacted.
-    env: { DOTNET_GCConserveMemory: "9" },
+    env: { DOTNET_GCConserveMemory: "7" },
     onOutput: (text) => log(`Differ: ${text.trimEnd()}`),
   })
   if (closed.aborted) await differ.stop()

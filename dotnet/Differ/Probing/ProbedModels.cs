@@ -15,8 +15,7 @@ sealed class ProbedModels
     /// <summary>To be held while any model of this assembly is in use, since reading one fills its caches.</summary>
     public Lock LockOf(string assembly) => locks.GetOrAdd(assembly, _ => new());
 
-    public Outline OutlineOf(ProbedImage probed) =>
-        outlines.GetValue(probed, _ =>
+    public Outline OutlineOf(ProbedImage probed) => outlines.GetValue(probed, _ =>
         {
             var image = new Image(probed.Units.Image.Path, probed.Bytes, probed.Units.Image.IsPiece);
             origins.Add(image, probed);
