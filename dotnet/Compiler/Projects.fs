@@ -45,9 +45,7 @@ let private filesAndOptionsOf (arguments: string[]) =
     let files, options = arguments |> List.ofArray |> List.partition isFile
     files, References.read options
 
-let private warmFor (subject: Subject) : IncrementalProject option =
-    let _, options = filesAndOptionsOf subject.Arguments
-
+let private warmFor (subject: Subject) (options: References.Options) : IncrementalProject option =
     match subject.Project |> Option.map warm.TryGetValue with
     | Some(true, (key, project)) when key = (subject.InputsKey, options.Lasting) -> Some project
     | _ -> None
@@ -66,9 +64,12 @@ let private attempt (project: string) (cancellation: CancellationToken) (work: u
         Error $"compiling one file at a time failed ({error.GetType().Name}; see fslive logs)"
 
 /// A compile leaves newer references unread while no file needs them.
-let private hasReferencesOf (subject: Subject) (project: IncrementalProject) : bool =
-    let files, options = filesAndOptionsOf subject.Arguments
-
+let private hasReferencesOf
+    (subject: Subject)
+    files
+    (options: References.Options)
+    (project: IncrementalProject)
+    : bool =
     let import () =
         project.Compile(options, List.map Path.GetFullPath files, Questions, Timings(), CancellationToken.None)
 
@@ -79,7 +80,7 @@ let private hasReferencesOf (subject: Subject) (project: IncrementalProject) : b
 
 /// The tree that a compile has already made of this text.
 let treeOf (subject: Subject) (text: Text) : ParsedInput option =
-    warmFor subject
+    warmFor subject (snd (filesAndOptionsOf subject.Arguments))
     |> Option.bind _.Parsed(text.FileName)
     |> Option.filter (fun parsed -> parsed.Hash = text.Version && not (Reporting.hasErrors parsed.Diagnostics))
     |> Option.bind _.Tree.Whole
@@ -91,8 +92,10 @@ let checkable
     (text: Text)
     (cancellation: CancellationToken)
     : Checkable option =
-    warmFor subject
-    |> Option.filter (hasReferencesOf subject)
+    let files, options = filesAndOptionsOf subject.Arguments
+
+    warmFor subject options
+    |> Option.filter (hasReferencesOf subject files options)
     |> Option.map (fun project -> Resuming.checkable project subject earlier text cancellation)
 
 let private compilePerFile (request: CompileParams) (timings: Timings) (cancellation: CancellationToken) =

@@ -11,7 +11,7 @@ import { comparableDiagnostics, comparableVerdicts, stockDiagnostics, stockVerdi
 
 const seed = Number(process.env.DIFFERENTIAL_SEED ?? 1)
 const rounds = Number(process.env.DIFFERENTIAL_ROUNDS ?? 1)
-const editsPerComparison = Number(process.env.DIFFERENTIAL_EDITS ?? 5)
+const editsPerComparison = Number(process.env.DIFFERENTIAL_EDITS ?? 8)
 
 const kinds = Object.keys(choices) as Setting[]
 const harmless = kinds.filter((kind) => !breaking.includes(kind))

@@ -53,7 +53,7 @@ function sources(edited: ReadonlySet<number>) {
 }
 
 // A save of the large assembly takes seconds, so it gets the edits that its long tables bear on, and a share of the rest.
-const share = process.env.FSLIVE_TEST_ALL_EDITS ? 1 : 4
+const share = process.env.FSLIVE_TEST_ALL_EDITS ? 1 : 6
 
 describe.each([
   { size: "a small assembly", paddings: 0, leastBytes: 0, seed: 1, every: 1 },

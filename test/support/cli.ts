@@ -20,7 +20,8 @@ export function createCli(defaults: RunOptions & { bin?: string } = {}) {
     startProcess(process.execPath, [bin, ...args], {
       cwd,
       ...options,
-      env: { FSLIVE_HOME: home, ...defaults.env, ...options.env },
+      // Node reads these certificates at every start, and fslive needs none.
+      env: { FSLIVE_HOME: home, NODE_EXTRA_CA_CERTS: undefined, ...defaults.env, ...options.env },
     })
 
   const run = (args: string[], options: RunOptions = {}) => start(args, { stdin: "", ...options }).ended

@@ -215,6 +215,22 @@ test("Expecto's focused and pending tests, and a main that fails with no failed 
   expect(refused.code).toBe(1)
 })
 
+test("under an adapter, two Expecto tests of one name fail the run", async () => {
+  const project = projects.findLast((name) => name.startsWith("Expecto"))!
+  const adapter = "expecto.visualstudio.testadapter.dll"
+  writeFiles(root, {
+    // Only its presence decides how the tests are run.
+    [`${project}/${adapter}`]: "",
+    [`${project}/Directory.Build.targets`]: `<Project><ItemGroup>
+      <None Include="${adapter}" CopyToOutputDirectory="PreserveNewest" />
+    </ItemGroup></Project>`,
+    [`${project}/Tests.fs`]: `module Sample\nopen Expecto\n[<Tests>]\nlet tests = testList "only" [ test "this" { () }; test "this" { () } ]\n`,
+  })
+  const { code, value } = await cli.json<TestReport>(["test", "--project", project])
+  expect(value.problems).toEqual([{ project, message: expect.stringContaining("Several tests are named only.this") }])
+  expect(code).toBe(1)
+})
+
 test("nothing is built into the user's folders", () => {
   for (const project of projects) expect(readdirSync(join(root, project))).not.toContain("bin")
 })
