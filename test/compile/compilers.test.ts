@@ -9,10 +9,11 @@ import type { Solution } from "../../src/projects/project.ts"
 import { runProcess } from "../support/cli.ts"
 import { runStockMsBuild } from "../support/dotnet.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest, runsLongTests } from "../support/long.ts"
 import { projectFile } from "../support/solution.ts"
 
 // 43.12 is the SDK's own, which all other tests use.
-const current = ["43.10.115", "43.13.404"]
+const current = runsLongTests ? ["43.10.115", "43.13.404"] : ["43.13.404"]
 const withOtherInternals = "43.9.100"
 const coreOf: Record<string, string> = {
   "43.9.100": "9.0.100",
@@ -142,7 +143,7 @@ test.each(current)("the per-file route works with FSharp.Compiler.Service %s", a
   })
 })
 
-test("a compiler whose internals differ gets the whole-project route", async () => {
+longTest("a compiler whose internals differ gets the whole-project route", async () => {
   const { compile, tip } = await hostFor(withOtherInternals)
   expect(await compile("2")).toMatchObject({
     wholeProjectReason: "the per-file route does not build against this SDK's compiler",

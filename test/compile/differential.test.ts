@@ -6,12 +6,13 @@ import fc from "fast-check"
 import { expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { runsLongTests } from "../support/long.ts"
 import { breaking, choices, type Setting, type Settings, shopFiles, start } from "./shop.ts"
 import { comparableDiagnostics, comparableVerdicts, stockDiagnostics, stockVerdicts } from "./stock.ts"
 
 const seed = Number(process.env.DIFFERENTIAL_SEED ?? 1)
 const rounds = Number(process.env.DIFFERENTIAL_ROUNDS ?? 1)
-const editsPerComparison = Number(process.env.DIFFERENTIAL_EDITS ?? 8)
+const editsPerComparison = Number(process.env.DIFFERENTIAL_EDITS ?? (runsLongTests ? 5 : 13))
 
 const kinds = Object.keys(choices) as Setting[]
 const harmless = kinds.filter((kind) => !breaking.includes(kind))

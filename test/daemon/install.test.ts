@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from "vitest"
 import { examples } from "../scripts/embedding-examples.ts"
 import { type Cli, createCli, runProcess, startProcess } from "../support/cli.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
 const clone = temporaryFolder()
@@ -74,7 +75,7 @@ async function expectDeclarationsToFitTheManual(folder: string) {
   expect(stdout.trim()).toMatch(/^wrong\.mts\(2,\d+\): error TS2322: Type 'number' is not .*'string'\.$/)
 }
 
-test("it installs from a git URL with install scripts skipped, and bundles itself on first run", async () => {
+longTest("it installs from a git URL with install scripts skipped, and bundles itself on first run", async () => {
   const { bin, installed } = await install(`git+${pathToFileURL(clone).href}`, "--ignore-scripts")
   // Some versions of npm run a git dependency's prepare script in spite of the flag.
   rmSync(join(installed, "dist"), { recursive: true, force: true })

@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { copyOfExample } from "./example.ts"
 import { startNeovim } from "./neovim.ts"
 
@@ -123,7 +124,7 @@ test("menus set a policy, create and switch sessions, and replay the history", a
   await expectMessage().toBe('val it: string = "tea"')
 })
 
-test("the app runs, and a save is patched into it", async () => {
+longTest("the app runs, and a save is patched into it", async () => {
   writeFiles(root, { "Cafe.Web/appsettings.json": '{ "Urls": "http://127.0.0.1:0" }' })
   await ex("Fslive run")
   await expectMessage().toContain("Cafe.Web is running at")
@@ -135,7 +136,7 @@ test("the app runs, and a save is patched into it", async () => {
   await expectPanel("output").toMatch(/Now listening on.*was patched in.*Cafe.Web ended/s)
 })
 
-test("a server or a daemon that ends is started again, and beside Ionide it gives no errors", async () => {
+longTest("a server or a daemon that ends is started again, and beside Ionide it gives no errors", async () => {
   const pid = "return require('fslive.server').client().rpc.pid or vim.api.nvim_get_proc_children(vim.fn.getpid())[1]"
   const errors = "return #vim.diagnostic.get(0)"
   process.kill(await nvim.lua(pid), "SIGKILL")

@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from "vitest"
 import { findTool } from "../../src/plugins/tools/dotnet-tool.ts"
 import { runProcess } from "../support/cli.ts"
 import { repository, temporaryFolder } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { descendantsOf, isRunning } from "../support/processes.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { workbench } from "./support.ts"
@@ -104,7 +105,7 @@ test("true formats a save once, keeps its encoding and mode, and never replaces 
   rmSync(join(root, "old.fsx"))
 })
 
-test("lint gives FSharpLint's warnings under fsharplint.json, and after a restart lints only what changed", async () => {
+longTest("lint follows fsharplint.json as FSharpLint does, and after a restart lints only changes", async () => {
   const naming = { enabled: true, config: { naming: "PascalCase", underscores: "None" } }
   save({
     "fsharplint.json": JSON.stringify({ ignoreFiles: ["Ignored.fs"], typeNames: naming }),

@@ -3,6 +3,7 @@ import fc from "fast-check"
 import { beforeAll, beforeEach, describe, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
+import { runsLongTests } from "../support/long.ts"
 import { operationsOf } from "../support/operations.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { earlier, edits, version } from "./edits.ts"
@@ -53,11 +54,12 @@ function sources(edited: ReadonlySet<number>) {
 }
 
 // A save of the large assembly takes seconds, so it gets the edits that its long tables bear on, and a share of the rest.
-const share = process.env.FSLIVE_TEST_ALL_EDITS ? 1 : 6
+const share = process.env.FSLIVE_TEST_ALL_EDITS ? 1 : 4
+const large = { size: "an assembly of over 1 MB", paddings: 120, leastBytes: 1 << 20, seed: 2, every: share }
 
 describe.each([
   { size: "a small assembly", paddings: 0, leastBytes: 0, seed: 1, every: 1 },
-  { size: "an assembly of over 1 MB", paddings: 120, leastBytes: 1 << 20, seed: 2, every: share },
+  ...(runsLongTests ? [large] : []),
 ])("in $size", ({ paddings, leastBytes, seed, every }) => {
   const all = new Set(edits.keys())
   const root = temporarySolution({
@@ -120,7 +122,7 @@ describe.each([
   const tried = edits.flatMap((edit, index) =>
     index % every === 0 || /constant|literal|enum/.test(edit.name) ? [{ ...edit, index }] : [],
   )
-  const chainLength = Math.ceil(50 / every)
+  const chainLength = Math.ceil((runsLongTests ? 50 : 25) / every)
 
   test.each(tried)("$name", async ({ index, kept, restarts, invisible, whole }) => {
     expect(fresh.before[index] === fresh.after[index] && kept === undefined).toBe(invisible ?? false)

@@ -6,6 +6,7 @@ import type { TestReport } from "../../src/testing/report.ts"
 import { createCli } from "../support/cli.ts"
 import { runStockMsBuild } from "../support/dotnet.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { copyOfCafe } from "./cafe.ts"
 import { elementsOf } from "./xml.ts"
 
@@ -28,7 +29,7 @@ const linesIn = (cobertura: string) =>
     })
     .toSorted()
 
-test("every line is covered or not as coverlet has it, in the table and in both reports", async () => {
+longTest("every line is covered or not as coverlet has it, in the table and in both reports", async () => {
   const stock = await runStockMsBuild(
     ["test", "Cafe.Tests", "--collect", "XPlat Code Coverage", "--results-directory", join(out, "stock")],
     { cwd: root },

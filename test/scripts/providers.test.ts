@@ -5,6 +5,7 @@ import type { Project } from "../../src/projects/project.ts"
 import { samplesOf } from "../../src/workspace/samples.ts"
 import { createCli, withoutStandbys } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
 test.each([
@@ -27,7 +28,7 @@ test.each([
   expect(samplesOf({ ...project, referencedAssemblies: [] } as unknown as Project, sources)).toEqual([])
 })
 
-test("an edited sample is checked again, by the watcher and in the projects that use its types", async () => {
+longTest("an edited sample is checked again, by the watcher and in the projects that use its types", async () => {
   const packages = { "FSharp.Data": "6.6.0" }
   const cwd = temporarySolution({
     "Data/Data.fsproj": projectFile({ sources: ["Data.fs"], packages }),

@@ -2,6 +2,7 @@ import { join } from "node:path"
 import { expect, test } from "vitest"
 import { createCli, runProcess } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { aheadOfTime, projectFile, temporarySolution } from "../support/solution.ts"
 
 let shop = `namespace Shop
@@ -166,7 +167,7 @@ test("only the session sees internals", async () => {
   writeFiles(cwd, { "Till/Till.fs": till })
 })
 
-test("a new package replaces the worker, and the definitions are rebuilt without their statements", async () => {
+longTest("a new package replaces the worker, and the definitions are rebuilt without their statements", async () => {
   writeFiles(cwd, { "Till/Till.fsproj": projectFile({ ...tillProject, packages: { "System.Text.Json": "11.0.0" } }) })
   expect(await evaluate("scaled 1;; List.ofSeq log;; count;; tea.Price")).toMatchObject({
     values: ["26", '["value"]', "0", "4"],

@@ -7,6 +7,7 @@ import { expect, test } from "vitest"
 import { type Address, ask, startDaemon } from "../daemon/requests.ts"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder } from "../support/folders.ts"
+import { longTest, runsLongTests } from "../support/long.ts"
 import { isRunning } from "../support/processes.ts"
 
 const cwd = temporaryFolder({
@@ -71,7 +72,7 @@ test("after a crash and after a stop, definitions are back, and what was left ou
   expect(statSync(database).mode & 0o077).toBe(0)
 })
 
-test("a value that now ends the worker is dropped, and a worker that keeps dying is given up", async () => {
+longTest("a value that now ends the worker is dropped, and a worker that keeps dying is given up", async () => {
   await evaluate('let fragile: int = if File.Exists "poison" then exit 9 else 1')
   await evaluate("let after = 2")
   writeFileSync(join(cwd, "poison"), "")
@@ -103,7 +104,7 @@ test("a value that now ends the worker is dropped, and a worker that keeps dying
 })
 
 const seed = Number(process.env.KILL_SEED ?? 1)
-const rounds = Number(process.env.KILL_ROUNDS ?? 4)
+const rounds = Number(process.env.KILL_ROUNDS ?? (runsLongTests ? 6 : 2))
 
 test(`killing the worker or the daemon at random points loses no acknowledged submission (seed ${seed})`, async () => {
   await api("session-reset")

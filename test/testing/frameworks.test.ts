@@ -6,6 +6,7 @@ import { runStockMsBuild } from "../support/dotnet.ts"
 import { parseTrx } from "../support/trx.ts"
 import { createCli, runProcess } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { operationsOf } from "../support/operations.ts"
 import { temporarySolution } from "../support/solution.ts"
 import { expecto, library, libraryProject, mstest, nameOf, nunit, xunitV2, xunitV3 } from "./samples.ts"
@@ -215,7 +216,7 @@ test("Expecto's focused and pending tests, and a main that fails with no failed 
   expect(refused.code).toBe(1)
 })
 
-test("under an adapter, two Expecto tests of one name fail the run", async () => {
+longTest("under an adapter, two Expecto tests of one name fail the run", async () => {
   const project = projects.findLast((name) => name.startsWith("Expecto"))!
   const adapter = "expecto.visualstudio.testadapter.dll"
   writeFiles(root, {
@@ -224,7 +225,7 @@ test("under an adapter, two Expecto tests of one name fail the run", async () =>
     [`${project}/Directory.Build.targets`]: `<Project><ItemGroup>
       <None Include="${adapter}" CopyToOutputDirectory="PreserveNewest" />
     </ItemGroup></Project>`,
-    [`${project}/Tests.fs`]: `module Sample\nopen Expecto\n[<Tests>]\nlet tests = testList "only" [ test "this" { () }; test "this" { () } ]\n`,
+    [`${project}/Tests.fs`]: `module Sample\nopen Expecto\n[<Tests>]\nlet tests = testList "only" [ test "this" { () }; test "this" { () } ]\n[<EntryPoint>]\nlet main _ = 0\n`,
   })
   const { code, value } = await cli.json<TestReport>(["test", "--project", project])
   expect(value.problems).toEqual([{ project, message: expect.stringContaining("Several tests are named only.this") }])

@@ -8,6 +8,7 @@ import { parseTrx } from "../support/trx.ts"
 import { LiveWorkspace } from "../../src/workspace/live-workspace.ts"
 import { runProcess } from "../support/cli.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
+import { longTest } from "../support/long.ts"
 import { temporarySolution } from "../support/solution.ts"
 import * as samples from "./samples.ts"
 
@@ -123,7 +124,7 @@ describe.each(projects)("%s", (project) => {
   })
 })
 
-test.each(projects)("%s names the tests that hang, overflow the stack and exit", async (project) => {
+longTest.each(projects)("%s names the tests that hang, overflow the stack and exit", async (project) => {
   const trouble = { overflow: "ignore (deep 0)", quit: "exit 0", hang: "System.Threading.Thread.Sleep -1" }
   writeFiles(root, { "Lib/Lib.fs": library(trouble) })
   const suite = await run(project, { timeoutSeconds: Number(process.env.FSLIVE_TEST_TIMEOUT ?? 2) })
