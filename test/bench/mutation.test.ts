@@ -6,7 +6,7 @@ import { mutantsOf } from "../../bench/mutation/mutants.ts"
 import { mutantsInOrder } from "../../bench/mutation/order.ts"
 import { runProcess } from "../support/cli.ts"
 import { repository, temporaryFolder } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 
 const source = `module M
 let limit = 5 // 6 + 7
@@ -82,7 +82,7 @@ test("the comparison finds each way in which a verdict can be wrong", () => {
   expect(comparer.differences(verdict({ b: "failed" }, "no start"), verdict({}, "no start"))).toEqual([])
 })
 
-longTest("on the example, selection misses no mutant's failure, and leaves tests out", async () => {
+test.runIf(runsLongTests)("on the example, selection misses no mutant's failure, and leaves tests out", async () => {
   const args = ["--import", "tsx", "bench/main.ts", "examples/Cafe.slnx", "--mutants", "15", "--json"]
   const { code, stdout, stderr } = await runProcess(process.execPath, args, {
     cwd: repository,

@@ -9,7 +9,7 @@ import type { Solution } from "../../src/projects/project.ts"
 import { runProcess } from "../support/cli.ts"
 import { runStockMsBuild } from "../support/dotnet.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest, runsLongTests } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { projectFile } from "../support/solution.ts"
 
 // 43.12 is the SDK's own, which all other tests use.
@@ -143,7 +143,7 @@ test.each(current)("the per-file route works with FSharp.Compiler.Service %s", a
   })
 })
 
-longTest("a compiler whose internals differ gets the whole-project route", async () => {
+test.runIf(runsLongTests)("a compiler whose internals differ gets the whole-project route", async () => {
   const { compile, tip } = await hostFor(withOtherInternals)
   expect(await compile("2")).toMatchObject({
     wholeProjectReason: "the per-file route does not build against this SDK's compiler",

@@ -3,7 +3,7 @@ import { join } from "node:path"
 import { describe, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { descendantsOf, isRunning } from "../support/processes.ts"
 import { projectFile, temporarySolution, xunitPackages } from "../support/solution.ts"
 import { comparableDiagnostics, stockDiagnostics } from "./stock.ts"
@@ -70,7 +70,7 @@ describe("in one daemon", () => {
   const project = (source: string, properties = {}) =>
     temporaryFolder({ "One.fsproj": projectFile({ sources: ["One.fs"], properties }), "One.fs": source })
 
-  longTest("static linking goes through the whole compiler", async () => {
+  test.runIf(runsLongTests)("static linking goes through the whole compiler", async () => {
     const cwd = project("module One\n\nlet one = [ 1 ]\n", { OtherFlags: "--standalone" })
     expect((await cli.json(["check"], { cwd })).value.ok).toBe(true)
     const [one] = (await cli.json(["status"])).value.workspaces[0].projects

@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from "vitest"
 import { examples } from "../scripts/embedding-examples.ts"
 import { type Cli, createCli, runProcess, startProcess } from "../support/cli.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
 const clone = temporaryFolder()
@@ -75,13 +75,16 @@ async function expectDeclarationsToFitTheManual(folder: string) {
   expect(stdout.trim()).toMatch(/^wrong\.mts\(2,\d+\): error TS2322: Type 'number' is not .*'string'\.$/)
 }
 
-longTest("it installs from a git URL with install scripts skipped, and bundles itself on first run", async () => {
-  const { bin, installed } = await install(`git+${pathToFileURL(clone).href}`, "--ignore-scripts")
-  // Some versions of npm run a git dependency's prepare script in spite of the flag.
-  rmSync(join(installed, "dist"), { recursive: true, force: true })
-  await expectToServe(createCli({ bin }))
-  expect(existsSync(join(installed, "dotnet/Compiler/Compiler.fsproj"))).toBe(true)
-})
+test.runIf(runsLongTests)(
+  "it installs from a git URL with install scripts skipped, and bundles itself on first run",
+  async () => {
+    const { bin, installed } = await install(`git+${pathToFileURL(clone).href}`, "--ignore-scripts")
+    // Some versions of npm run a git dependency's prepare script in spite of the flag.
+    rmSync(join(installed, "dist"), { recursive: true, force: true })
+    await expectToServe(createCli({ bin }))
+    expect(existsSync(join(installed, "dotnet/Compiler/Compiler.fsproj"))).toBe(true)
+  },
+)
 
 test("npm start in a fresh clone installs, builds and opens the example", async () => {
   const cli = createCli()

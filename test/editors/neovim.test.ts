@@ -3,7 +3,7 @@ import { join } from "node:path"
 import { beforeAll, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { repository, temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { copyOfExample } from "./example.ts"
 import { startNeovim } from "./neovim.ts"
 
@@ -124,7 +124,7 @@ test("menus set a policy, create and switch sessions, and replay the history", a
   await expectMessage().toBe('val it: string = "tea"')
 })
 
-longTest("the app runs, and a save is patched into it", async () => {
+test.runIf(runsLongTests)("the app runs, and a save is patched into it", async () => {
   writeFiles(root, { "Cafe.Web/appsettings.json": '{ "Urls": "http://127.0.0.1:0" }' })
   await ex("Fslive run")
   await expectMessage().toContain("Cafe.Web is running at")
@@ -136,25 +136,28 @@ longTest("the app runs, and a save is patched into it", async () => {
   await expectPanel("output").toMatch(/Now listening on.*was patched in.*Cafe.Web ended/s)
 })
 
-longTest("a server or a daemon that ends is started again, and beside Ionide it gives no errors", async () => {
-  const pid = "return require('fslive.server').client().rpc.pid or vim.api.nvim_get_proc_children(vim.fn.getpid())[1]"
-  const errors = "return #vim.diagnostic.get(0)"
-  process.kill(await nvim.lua(pid), "SIGKILL")
-  await ex("$put ='let wrong: int = true'")
-  await expectSeen(errors).toBeGreaterThan(0)
-  const ionide = temporaryFolder({ "lua/ionide/init.lua": "" })
-  await nvim.lua("vim.opt.runtimepath:append(...) vim.cmd('doautocmd BufEnter')", ionide)
-  await expectSeen("return require('fslive.server').client().config.init_options.testsOnly").toBe(true)
-  await expectStatus().toMatch(/✗ \d errors?/)
-  expect(await nvim.lua(errors)).toBe(0)
-  await cli.stop()
-  await expectStatus().toBe("stopped until the next edit")
-  await ex("undo")
-  await expectStatus().toBe("✓ 7 passed")
-  await ex("checkhealth fslive")
-  expect((await nvim.lua("return vim.fn.getline(1, '$')")).join("\n")).toMatch(/OK.*server is running.*Another F#/s)
-  expect(nvim.complaints()).not.toMatch(/Error|E\d+:/)
-})
+test.runIf(runsLongTests)(
+  "a server or a daemon that ends is started again, and beside Ionide it gives no errors",
+  async () => {
+    const pid = "return require('fslive.server').client().rpc.pid or vim.api.nvim_get_proc_children(vim.fn.getpid())[1]"
+    const errors = "return #vim.diagnostic.get(0)"
+    process.kill(await nvim.lua(pid), "SIGKILL")
+    await ex("$put ='let wrong: int = true'")
+    await expectSeen(errors).toBeGreaterThan(0)
+    const ionide = temporaryFolder({ "lua/ionide/init.lua": "" })
+    await nvim.lua("vim.opt.runtimepath:append(...) vim.cmd('doautocmd BufEnter')", ionide)
+    await expectSeen("return require('fslive.server').client().config.init_options.testsOnly").toBe(true)
+    await expectStatus().toMatch(/✗ \d errors?/)
+    expect(await nvim.lua(errors)).toBe(0)
+    await cli.stop()
+    await expectStatus().toBe("stopped until the next edit")
+    await ex("undo")
+    await expectStatus().toBe("✓ 7 passed")
+    await ex("checkhealth fslive")
+    expect((await nvim.lua("return vim.fn.getline(1, '$')")).join("\n")).toMatch(/OK.*server is running.*Another F#/s)
+    expect(nvim.complaints()).not.toMatch(/Error|E\d+:/)
+  },
+)
 
 test("a missing install and a wrong option are explained", async () => {
   nvim = startNeovim(root)

@@ -4,7 +4,7 @@ import { beforeAll, expect, test } from "vitest"
 import { findTool } from "../../src/plugins/tools/dotnet-tool.ts"
 import { runProcess } from "../support/cli.ts"
 import { repository, temporaryFolder } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { descendantsOf, isRunning } from "../support/processes.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 import { workbench } from "./support.ts"
@@ -105,30 +105,33 @@ test("true formats a save once, keeps its encoding and mode, and never replaces 
   rmSync(join(root, "old.fsx"))
 })
 
-longTest("lint follows fsharplint.json as FSharpLint does, and after a restart lints only changes", async () => {
-  const naming = { enabled: true, config: { naming: "PascalCase", underscores: "None" } }
-  save({
-    "fsharplint.json": JSON.stringify({ ignoreFiles: ["Ignored.fs"], typeNames: naming }),
-    "Lib/A.fs": "module A\n\nlet f x = not (x = 1)\n",
-    "Lib/B é.fs": "module B\n\ntype lower = { X: int }\n",
-    "Lib/Ignored.fs": "module Ignored\n\ntype lower = { X: int }\n",
-  })
-  configure({ lint: true, cache: "jj" })
-  const found = await check()
-  const { stdout } = await dotnet("dotnet-fsharplint", "--format", "msbuild", "lint", "Lib/B é.fs")
-  const shown = found.map(
-    (one) =>
-      `${one.file}(${one.line},${one.column - 1},${one.endLine},${one.endColumn - 1}):FSharpLint warning ${one.code}: ${one.message}`,
-  )
-  expect(shown).toEqual(stdout.split("\n").filter((line) => line.includes("FSharpLint warning")))
-  expect(found).toMatchObject([{ code: "FL0038", source: "lint", column: 6 }])
+test.runIf(runsLongTests)(
+  "lint follows fsharplint.json as FSharpLint does, and after a restart lints only changes",
+  async () => {
+    const naming = { enabled: true, config: { naming: "PascalCase", underscores: "None" } }
+    save({
+      "fsharplint.json": JSON.stringify({ ignoreFiles: ["Ignored.fs"], typeNames: naming }),
+      "Lib/A.fs": "module A\n\nlet f x = not (x = 1)\n",
+      "Lib/B é.fs": "module B\n\ntype lower = { X: int }\n",
+      "Lib/Ignored.fs": "module Ignored\n\ntype lower = { X: int }\n",
+    })
+    configure({ lint: true, cache: "jj" })
+    const found = await check()
+    const { stdout } = await dotnet("dotnet-fsharplint", "--format", "msbuild", "lint", "Lib/B é.fs")
+    const shown = found.map(
+      (one) =>
+        `${one.file}(${one.line},${one.column - 1},${one.endLine},${one.endColumn - 1}):FSharpLint warning ${one.code}: ${one.message}`,
+    )
+    expect(shown).toEqual(stdout.split("\n").filter((line) => line.includes("FSharpLint warning")))
+    expect(found).toMatchObject([{ code: "FL0038", source: "lint", column: 6 }])
 
-  const processes = descendantsOf((await call("status")).pid)
-  await cli.stop()
-  expect(processes.filter(isRunning)).toEqual([])
-  expect(await check()).toEqual(found)
-  expect((await plugin("lint")).message).toBe("0 linted, 3 from the cache")
-  save({ "Lib/B é.fs": "module B\n\ntype Upper = { X: int }\n" })
-  expect(await check()).toEqual([])
-  expect((await plugin("lint")).message).toBe("1 linted, 0 from the cache")
-})
+    const processes = descendantsOf((await call("status")).pid)
+    await cli.stop()
+    expect(processes.filter(isRunning)).toEqual([])
+    expect(await check()).toEqual(found)
+    expect((await plugin("lint")).message).toBe("0 linted, 3 from the cache")
+    save({ "Lib/B é.fs": "module B\n\ntype Upper = { X: int }\n" })
+    expect(await check()).toEqual([])
+    expect((await plugin("lint")).message).toBe("1 linted, 0 from the cache")
+  },
+)

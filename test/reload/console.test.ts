@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest"
 import { createCli } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { aheadOfTime, projectFile, temporarySolution } from "../support/solution.ts"
 import { type Change, effect, runApp } from "./running.ts"
 
@@ -177,7 +177,7 @@ test("an added file is patched in, and an added package restarts", async () => {
   expect(await app.ask("")).toBe("add3 1")
 })
 
-longTest("edited C# restarts", async () => {
+test.runIf(runsLongTests)("edited C# restarts", async () => {
   const app = await start({
     "Sharp/Sharp.csproj": projectFile({ sources: [] }),
     "Sharp/Words.cs": 'public static class Words { public static string Get() => "one"; }',

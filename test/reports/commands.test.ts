@@ -6,7 +6,7 @@ import type { TestReport } from "../../src/testing/report.ts"
 import { createCli } from "../support/cli.ts"
 import { runStockMsBuild } from "../support/dotnet.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { copyOfCafe } from "./cafe.ts"
 import { elementsOf } from "./xml.ts"
 
@@ -29,27 +29,30 @@ const linesIn = (cobertura: string) =>
     })
     .toSorted()
 
-longTest("every line is covered or not as coverlet has it, in the table and in both reports", async () => {
-  const stock = await runStockMsBuild(
-    ["test", "Cafe.Tests", "--collect", "XPlat Code Coverage", "--results-directory", join(out, "stock")],
-    { cwd: root },
-  )
-  expect(stock.code, stock.stdout).toBe(0)
-  const coverlet = written(join("stock", readdirSync(join(out, "stock"))[0]!, "coverage.cobertura.xml"))
-  const { "lines-covered": covered, "lines-valid": total } = elementsOf(coverlet, "coverage")[0]!.attributes
+test.runIf(runsLongTests)(
+  "every line is covered or not as coverlet has it, in the table and in both reports",
+  async () => {
+    const stock = await runStockMsBuild(
+      ["test", "Cafe.Tests", "--collect", "XPlat Code Coverage", "--results-directory", join(out, "stock")],
+      { cwd: root },
+    )
+    expect(stock.code, stock.stdout).toBe(0)
+    const coverlet = written(join("stock", readdirSync(join(out, "stock"))[0]!, "coverage.cobertura.xml"))
+    const { "lines-covered": covered, "lines-valid": total } = elementsOf(coverlet, "coverage")[0]!.attributes
 
-  const { code, stdout } = await cli.run([
-    "coverage",
-    "--cobertura",
-    join(out, "new folder/é.xml"),
-    "--lcov",
-    join(out, "lcov"),
-  ])
-  expect(linesIn(written("new folder/é.xml"))).toEqual(linesIn(coverlet))
-  expect(written("lcov").match(/^DA:\d+,[1-9]/gm)).toHaveLength(Number(covered))
-  expect(stdout).toMatch(new RegExp(`Total +[\\d.]+% +${covered}/${total} `))
-  expect(code).toBe(0)
-})
+    const { code, stdout } = await cli.run([
+      "coverage",
+      "--cobertura",
+      join(out, "new folder/é.xml"),
+      "--lcov",
+      join(out, "lcov"),
+    ])
+    expect(linesIn(written("new folder/é.xml"))).toEqual(linesIn(coverlet))
+    expect(written("lcov").match(/^DA:\d+,[1-9]/gm)).toHaveLength(Number(covered))
+    expect(stdout).toMatch(new RegExp(`Total +[\\d.]+% +${covered}/${total} `))
+    expect(code).toBe(0)
+  },
+)
 
 test("a line names the tests that reach it, also after lines have moved", async () => {
   const at = async (place: string) => (await cli.json<OutputOf<"coverage">>(["coverage", "--line", place])).value.line

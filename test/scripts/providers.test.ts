@@ -5,7 +5,7 @@ import type { Project } from "../../src/projects/project.ts"
 import { samplesOf } from "../../src/workspace/samples.ts"
 import { createCli, withoutStandbys } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { projectFile, temporarySolution } from "../support/solution.ts"
 
 test.each([
@@ -28,28 +28,31 @@ test.each([
   expect(samplesOf({ ...project, referencedAssemblies: [] } as unknown as Project, sources)).toEqual([])
 })
 
-longTest("an edited sample is checked again, by the watcher and in the projects that use its types", async () => {
-  const packages = { "FSharp.Data": "6.6.0" }
-  const cwd = temporarySolution({
-    "Data/Data.fsproj": projectFile({ sources: ["Data.fs"], packages }),
-    "Data/Data.fs":
-      'module Data\ntype Person = FSharp.Data.JsonProvider<const(__SOURCE_DIRECTORY__ + "/samples/person.json")>\n',
-    "Data/samples/person.json": '{ "name": "Ada" }',
-    "App/App.fsproj": projectFile({ sources: ["App.fs"], references: ["../Data/Data.fsproj"] }),
-    "App/App.fs": "module App\nlet name (text: string) : string = Data.Person.Parse(text).Name\n",
-  })
-  const cli = createCli({ cwd, env: withoutStandbys })
-  const codes = async () => (await cli.json(["check"])).value.diagnostics.map((found: any) => found.code)
-  expect(await codes()).toEqual([])
+test.runIf(runsLongTests)(
+  "an edited sample is checked again, by the watcher and in the projects that use its types",
+  async () => {
+    const packages = { "FSharp.Data": "6.6.0" }
+    const cwd = temporarySolution({
+      "Data/Data.fsproj": projectFile({ sources: ["Data.fs"], packages }),
+      "Data/Data.fs":
+        'module Data\ntype Person = FSharp.Data.JsonProvider<const(__SOURCE_DIRECTORY__ + "/samples/person.json")>\n',
+      "Data/samples/person.json": '{ "name": "Ada" }',
+      "App/App.fsproj": projectFile({ sources: ["App.fs"], references: ["../Data/Data.fsproj"] }),
+      "App/App.fs": "module App\nlet name (text: string) : string = Data.Person.Parse(text).Name\n",
+    })
+    const cli = createCli({ cwd, env: withoutStandbys })
+    const codes = async () => (await cli.json(["check"])).value.diagnostics.map((found: any) => found.code)
+    expect(await codes()).toEqual([])
 
-  writeFiles(cwd, { "Data/samples/person.json": '{ "title": "Countess" }' })
-  await expect.poll(async () => (await cli.json(["status"])).value.workspaces[0].ok, { interval: 500 }).toBe(false)
-  expect(await codes()).toEqual(["FS0039"])
+    writeFiles(cwd, { "Data/samples/person.json": '{ "title": "Countess" }' })
+    await expect.poll(async () => (await cli.json(["status"])).value.workspaces[0].ok, { interval: 500 }).toBe(false)
+    expect(await codes()).toEqual(["FS0039"])
 
-  writeFiles(cwd, { "App/App.fs": readFileSync(join(cwd, "App/App.fs"), "utf8").replace(".Name", ".Title") })
-  expect(await codes()).toEqual([])
-  const { stdout } = await cli.run(["eval", 'App.name """{ "title": "Dr" }"""'])
-  expect(stdout).toContain('"Dr"')
-  rmSync(join(cwd, "Data/samples/person.json"))
-  expect(await codes()).toContain("FS3033")
-})
+    writeFiles(cwd, { "App/App.fs": readFileSync(join(cwd, "App/App.fs"), "utf8").replace(".Name", ".Title") })
+    expect(await codes()).toEqual([])
+    const { stdout } = await cli.run(["eval", 'App.name """{ "title": "Dr" }"""'])
+    expect(stdout).toContain('"Dr"')
+    rmSync(join(cwd, "Data/samples/person.json"))
+    expect(await codes()).toContain("FS3033")
+  },
+)

@@ -2,7 +2,7 @@ import { join } from "node:path"
 import { expect, test } from "vitest"
 import { createCli, runProcess } from "../support/cli.ts"
 import { temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { aheadOfTime, projectFile, temporarySolution } from "../support/solution.ts"
 
 let shop = `namespace Shop
@@ -167,18 +167,21 @@ test("only the session sees internals", async () => {
   writeFiles(cwd, { "Till/Till.fs": till })
 })
 
-longTest("a new package replaces the worker, and the definitions are rebuilt without their statements", async () => {
-  writeFiles(cwd, { "Till/Till.fsproj": projectFile({ ...tillProject, packages: { "System.Text.Json": "11.0.0" } }) })
-  expect(await evaluate("scaled 1;; List.ofSeq log;; count;; tea.Price")).toMatchObject({
-    values: ["26", '["value"]', "0", "4"],
-    notices: [
-      expect.stringContaining("new worker, because the packages"),
-      expect.stringMatching(/^Computed again from source: log, .*count/),
-      expect.stringContaining("Dropped before"),
-    ],
-  })
-  expect(await pid()).not.toBe(firstPid)
-})
+test.runIf(runsLongTests)(
+  "a new package replaces the worker, and the definitions are rebuilt without their statements",
+  async () => {
+    writeFiles(cwd, { "Till/Till.fsproj": projectFile({ ...tillProject, packages: { "System.Text.Json": "11.0.0" } }) })
+    expect(await evaluate("scaled 1;; List.ofSeq log;; count;; tea.Price")).toMatchObject({
+      values: ["26", '["value"]', "0", "4"],
+      notices: [
+        expect.stringContaining("new worker, because the packages"),
+        expect.stringMatching(/^Computed again from source: log, .*count/),
+        expect.stringContaining("Dropped before"),
+      ],
+    })
+    expect(await pid()).not.toBe(firstPid)
+  },
+)
 
 test("a held lambda whose captures changed is named", async () => {
   await evaluate("let held = Shop.Cart.adders 5")

@@ -7,7 +7,7 @@ import { expect, test } from "vitest"
 import { type Address, ask, startDaemon } from "../daemon/requests.ts"
 import { createCli } from "../support/cli.ts"
 import { temporaryFolder } from "../support/folders.ts"
-import { longTest, runsLongTests } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { isRunning } from "../support/processes.ts"
 
 const cwd = temporaryFolder({
@@ -72,36 +72,39 @@ test("after a crash and after a stop, definitions are back, and what was left ou
   expect(statSync(database).mode & 0o077).toBe(0)
 })
 
-longTest("a value that now ends the worker is dropped, and a worker that keeps dying is given up", async () => {
-  await evaluate('let fragile: int = if File.Exists "poison" then exit 9 else 1')
-  await evaluate("let after = 2")
-  writeFileSync(join(cwd, "poison"), "")
-  const { notices } = await api("session-resume")
-  expect(notices).toContain("Dropped fragile, because computing it ended the worker with exit code 9.")
-  expect(valueIn(await evaluate("after"))).toBe("2")
+test.runIf(runsLongTests)(
+  "a value that now ends the worker is dropped, and a worker that keeps dying is given up",
+  async () => {
+    await evaluate('let fragile: int = if File.Exists "poison" then exit 9 else 1')
+    await evaluate("let after = 2")
+    writeFileSync(join(cwd, "poison"), "")
+    const { notices } = await api("session-resume")
+    expect(notices).toContain("Dropped fragile, because computing it ended the worker with exit code 9.")
+    expect(valueIn(await evaluate("after"))).toBe("2")
 
-  await evaluate("let fragile = 0")
-  let status = await api("session-status")
-  let kills = 0
-  // Each successor is killed as soon as it exists, which spares it most of its start.
-  for (const killed = new Set<number>(); status.state !== "Faulted"; status = await api("session-status")) {
-    const worker = workersOf(daemon.pid).find((pid) => !killed.has(pid))
-    if (worker === undefined) {
-      await delay(100)
-      continue
+    await evaluate("let fragile = 0")
+    let status = await api("session-status")
+    let kills = 0
+    // Each successor is killed as soon as it exists, which spares it most of its start.
+    for (const killed = new Set<number>(); status.state !== "Faulted"; status = await api("session-status")) {
+      const worker = workersOf(daemon.pid).find((pid) => !killed.has(pid))
+      if (worker === undefined) {
+        await delay(100)
+        continue
+      }
+      killed.add(worker)
+      process.kill(worker, "SIGKILL")
+      kills++
     }
-    killed.add(worker)
-    process.kill(worker, "SIGKILL")
-    kills++
-  }
-  expect(kills).toBe(6)
-  expect(await cli.run(["eval", "after"])).toMatchObject({
-    code: 3,
-    stderr: expect.stringMatching(/Faulted.*6 times in a row.*SIGKILL.*session resume/),
-  })
-  await api("session-resume")
-  expect(valueIn(await evaluate("after"))).toBe("2")
-})
+    expect(kills).toBe(6)
+    expect(await cli.run(["eval", "after"])).toMatchObject({
+      code: 3,
+      stderr: expect.stringMatching(/Faulted.*6 times in a row.*SIGKILL.*session resume/),
+    })
+    await api("session-resume")
+    expect(valueIn(await evaluate("after"))).toBe("2")
+  },
+)
 
 const seed = Number(process.env.KILL_SEED ?? 1)
 const rounds = Number(process.env.KILL_ROUNDS ?? (runsLongTests ? 6 : 2))

@@ -6,7 +6,7 @@ import { runStockMsBuild } from "../support/dotnet.ts"
 import { parseTrx } from "../support/trx.ts"
 import { createCli, runProcess } from "../support/cli.ts"
 import { writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { operationsOf } from "../support/operations.ts"
 import { temporarySolution } from "../support/solution.ts"
 import { expecto, library, libraryProject, mstest, nameOf, nunit, xunitV2, xunitV3 } from "./samples.ts"
@@ -216,7 +216,7 @@ test("Expecto's focused and pending tests, and a main that fails with no failed 
   expect(refused.code).toBe(1)
 })
 
-longTest("under an adapter, two Expecto tests of one name fail the run", async () => {
+test.runIf(runsLongTests)("under an adapter, two Expecto tests of one name fail the run", async () => {
   const project = projects.findLast((name) => name.startsWith("Expecto"))!
   const adapter = "expecto.visualstudio.testadapter.dll"
   writeFiles(root, {

@@ -8,7 +8,7 @@ import { parseTrx } from "../support/trx.ts"
 import { LiveWorkspace } from "../../src/workspace/live-workspace.ts"
 import { runProcess } from "../support/cli.ts"
 import { afterFile, temporaryFolder, writeFiles } from "../support/folders.ts"
-import { longTest } from "../support/long.ts"
+import { runsLongTests } from "../support/long.ts"
 import { temporarySolution } from "../support/solution.ts"
 import * as samples from "./samples.ts"
 
@@ -124,20 +124,23 @@ describe.each(projects)("%s", (project) => {
   })
 })
 
-longTest.each(projects)("%s names the tests that hang, overflow the stack and exit", async (project) => {
-  const trouble = { overflow: "ignore (deep 0)", quit: "exit 0", hang: "System.Threading.Thread.Sleep -1" }
-  writeFiles(root, { "Lib/Lib.fs": library(trouble) })
-  const suite = await run(project, { timeoutSeconds: Number(process.env.FSLIVE_TEST_TIMEOUT ?? 2) })
-  const before = verdicts(resultsOf(first.get(project)!))
-  expect(verdicts(resultsOf(suite))).toEqual(
-    before.map((line) => line.replace(/(hangs|overflows|exits): passed/, "$1: failed")),
-  )
-  const causeOf = (ending: string) => resultsOf(suite).find(({ name }) => name.endsWith(ending))?.message
-  expect(causeOf("hangs")).toMatch(/did not finish within \d+ s/)
-  expect(causeOf("overflows")).toContain("overflowed the stack")
-  expect(causeOf("exits")).toContain("ended its process")
-  expect(suite.problems).toEqual([])
-})
+test.runIf(runsLongTests).each(projects)(
+  "%s names the tests that hang, overflow the stack and exit",
+  async (project) => {
+    const trouble = { overflow: "ignore (deep 0)", quit: "exit 0", hang: "System.Threading.Thread.Sleep -1" }
+    writeFiles(root, { "Lib/Lib.fs": library(trouble) })
+    const suite = await run(project, { timeoutSeconds: Number(process.env.FSLIVE_TEST_TIMEOUT ?? 2) })
+    const before = verdicts(resultsOf(first.get(project)!))
+    expect(verdicts(resultsOf(suite))).toEqual(
+      before.map((line) => line.replace(/(hangs|overflows|exits): passed/, "$1: failed")),
+    )
+    const causeOf = (ending: string) => resultsOf(suite).find(({ name }) => name.endsWith(ending))?.message
+    expect(causeOf("hangs")).toMatch(/did not finish within \d+ s/)
+    expect(causeOf("overflows")).toContain("overflowed the stack")
+    expect(causeOf("exits")).toContain("ended its process")
+    expect(suite.problems).toEqual([])
+  },
+)
 
 test.each(projects)("%s gives up a hanging run when it is cancelled", async (project) => {
   const stopper = new AbortController()
