@@ -123,6 +123,8 @@ test("the terminal's editor completes, checks, gives types and evaluates", async
   await terminal.shows("val it: decimal = 2.00M")
   await expectInPage("[data-pane=output]", "Bill.discount (cups 5) val it: decimal = 2.00M")
 
+  // The value shows before the evaluation has ended, and until then Ctrl+C cancels it.
+  await terminal.shows(/^(?![^]*Ctrl\+C cancel)/)
   terminal.press("C-r")
   terminal.type("replic")
   await terminal.shows(/›let cups n = List.replicate/)
